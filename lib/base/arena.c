@@ -14,8 +14,6 @@ enum { BLOCK_SIZE = 0 };
 enum { BLOCK_SIZE = 16000 };
 #endif
 
-enum { FIRST_CAPACITY = 16 };
-
 struct arena_block {
     struct arena_block *next;
     _Alignas(ARENA_ALIGNMENT) char bytes[];
@@ -57,13 +55,9 @@ struct text arena_copy(struct arena *arena, struct text text)
     return (struct text){copy, text.length};
 }
 
-void *arena_grow(struct arena *arena, void *items, size_t count, size_t item_size)
+void *arena_regrow(struct arena *arena, const void *items, size_t count, size_t item_size)
 {
-    const bool full = count == 0 || (count >= FIRST_CAPACITY && (count & (count - 1)) == 0);
-
-    if (!full)
-        return items;
-    void *grown = arena_alloc(arena, (count ? count * 2 : FIRST_CAPACITY) * item_size);
+    void *grown = arena_alloc(arena, (count ? count * 2 : ARENA_FIRST_CAPACITY) * item_size);
     return grown && count ? memcpy(grown, items, count * item_size) : grown;
 }
 

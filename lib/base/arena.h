@@ -17,7 +17,7 @@ struct arena {
     bool failed;
 };
 
-enum { ARENA_ALIGNMENT = 8 };
+enum { ARENA_ALIGNMENT = 8, ARENA_FIRST_CAPACITY = 16 };
 
 static inline size_t arena_rounded(size_t size)
 {
@@ -45,9 +45,16 @@ void *arena_duplicate(struct arena *arena, const void *value, size_t size);
 /* A copy that ends in a NUL, which its length does not count. Absent stays absent. */
 struct text arena_copy(struct arena *arena, struct text text);
 
+/* The slow path of arena_grow(). */
+void *arena_regrow(struct arena *arena, const void *items, size_t count, size_t item_size);
+
 /* Makes room for one more in an array of `count` items that only this function has grown. Returns
  * the array, perhaps moved; or NULL, and the old one is still good. */
-void *arena_grow(struct arena *arena, void *items, size_t count, size_t item_size);
+static inline void *arena_grow(struct arena *arena, void *items, size_t count, size_t item_size)
+{
+    const bool full = count == 0 || (count >= ARENA_FIRST_CAPACITY && (count & (count - 1)) == 0);
+    return full ? arena_regrow(arena, items, count, item_size) : items;
+}
 
 /* Appends `item` to `items` and counts it, unless memory has run out. */
 #define ARENA_APPEND(arena, items, count, item)                                                    \

@@ -17,20 +17,4 @@ static inline uint64_t hash_digest(uint64_t previous, struct text text)
     return hash_keyed((struct hash_key){previous, 0}, text);
 }
 
-/* The number in up to eight bytes, least significant first. */
-static inline uint64_t little_endian(const void *bytes, size_t count)
-{
-    uint64_t number = 0;
-
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    if (count == sizeof number) {
-        memcpy(&number, bytes, sizeof number);
-        return number;
-    }
-#endif
-    while (count-- > 0)
-        number = number << 8 | ((const unsigned char *)bytes)[count];
-    return number;
-}
-
 #endif

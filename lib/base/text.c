@@ -1,5 +1,10 @@
 #include "base/text.h"
 
+bool text_same_slowly(struct text a, struct text b)
+{
+    return bytes_same(a.at, b.at, b.length);
+}
+
 const char *text_find(struct text text, struct text needle)
 {
     if (needle.length == 0 || text.length < needle.length)
@@ -21,14 +26,12 @@ bool text_to_number(struct text text, uint64_t max, uint64_t *number)
 {
     uint64_t value = 0;
 
-    if (!text_all(text, is_digit))
+    if (text.length == 0)
         return false;
-    for (size_t i = 0; i < text.length; i++) {
-        const unsigned digit = hex_value(text.at[i]);
-        if (digit > max || value > (max - digit) / 10)
+    for (size_t i = 0; i < text.length; i++)
+        if (!is_digit(text.at[i]) || __builtin_mul_overflow(value, 10, &value) ||
+            __builtin_add_overflow(value, text.at[i] - '0', &value) || value > max)
             return false;
-        value = value * 10 + digit;
-    }
     *number = value;
     return true;
 }
@@ -45,8 +48,7 @@ bool text_to_hex(struct text text, uint64_t *number)
 
 bool text_is_one_line(struct text text)
 {
-    return !text_find_char(text, '\r') && !text_find_char(text, '\n') &&
-           !text_find_char(text, '\0');
+    return text_find_any(text, 0, '\r', '\n', '\0') == text.length;
 }
 
 size_t text_utf8_length(struct text text)
@@ -77,7 +79,7 @@ bool text_is_utf8(struct text text)
 {
     for (uint64_t word; text.length >= sizeof word; text = text_skip(text, sizeof word)) {
         memcpy(&word, text.at, sizeof word);
-        if (word & 0x8080808080808080) /* the end of plain ASCII */
+        if (word & EACH_BYTE(0x80)) /* the end of plain ASCII */
             break;
     }
     for (size_t length; (length = text_utf8_length(text)) != 0;)

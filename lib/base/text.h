@@ -2,10 +2,7 @@
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <string.h>
+#include "base/word.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -105,6 +102,12 @@ static inline const char *text_find_char(struct text text, char c)
     return text.length ? memchr(text.at, c, text.length) : NULL;
 }
 
+/* The index of the first of three bytes from `at` on, or the length. */
+static ALWAYS_INLINE size_t text_find_any(struct text text, size_t at, char a, char b, char c)
+{
+    return bytes_find_any(text.at, text.length, at, a, b, c);
+}
+
 static inline struct text text_trim(struct text text)
 {
     while (text.length && is_space(text.at[text.length - 1]))
@@ -120,31 +123,30 @@ static inline bool text_equal(struct text a, struct text b)
     return a.length == b.length && (a.length == 0 || memcmp(a.at, b.at, a.length) == 0);
 }
 
-/* These four ignore letter case, as SIP mostly does. */
+/* text_same() of two texts that are equally long, where the compiler does not know how long. */
+bool text_same_slowly(struct text a, struct text b);
 
-static inline bool text_same(struct text a, struct text b)
+/* These four ignore letter case, as SIP mostly does. A literal compiles to a few comparisons. */
+
+static ALWAYS_INLINE bool text_same(struct text a, struct text b)
 {
     if (a.length != b.length)
         return false;
-    if (a.length > 4 && to_lower(a.at[0]) == to_lower(b.at[0]) && text_equal(a, b))
-        return true;
-    for (size_t i = 0; i < a.length; i++)
-        if (a.at[i] != b.at[i] && to_lower(a.at[i]) != to_lower(b.at[i]))
-            return false;
-    return true;
+    return __builtin_constant_p(b.length) ? bytes_same(a.at, b.at, b.length)
+                                          : text_same_slowly(a, b);
 }
 
-static inline bool text_is(struct text text, const char *string)
+static ALWAYS_INLINE bool text_is(struct text text, const char *string)
 {
     return text_same(text, text_of(string));
 }
 
-static inline bool text_starts(struct text text, const char *prefix)
+static ALWAYS_INLINE bool text_starts(struct text text, const char *prefix)
 {
     return text_is(text_head(text, strlen(prefix)), prefix);
 }
 
-static inline bool text_ends(struct text text, const char *suffix)
+static ALWAYS_INLINE bool text_ends(struct text text, const char *suffix)
 {
     const size_t length = strlen(suffix);
     return text.length >= length && text_is(text_skip(text, text.length - length), suffix);

@@ -1,8 +1,8 @@
 #include "sip/header.h"
 
 static const struct text names[] = {
-#define X(id, name, unused) TEXT_INIT(name),
-    KNOWN_HEADERS(X, 0)
+#define X(id, name) TEXT_INIT(name),
+    KNOWN_HEADERS(X)
 #undef X
 };
 
@@ -35,27 +35,34 @@ struct text header_long_name(struct text name)
     return spelt_out ? text_of(spelt_out) : name;
 }
 
-/* Every line of every message comes through here. Few names share a length, and the compiler works
- * out a bit for each that has a given one. */
-#define BIT_IF_AS_LONG(id, name, length) | (uint64_t)(sizeof(name) - 1 == (length)) << H_##id
-#define OF_LENGTH(length) (0 KNOWN_HEADERS(BIT_IF_AS_LONG, length))
-#define FOUR_LENGTHS(n) OF_LENGTH(n), OF_LENGTH((n) + 1), OF_LENGTH((n) + 2), OF_LENGTH((n) + 3)
-
-enum header header_named(struct text name)
+/* For a constant length, all that is left of this is a comparison with each name of that length. */
+static ALWAYS_INLINE enum header header_of_length(const char *name, size_t length)
 {
-    static const uint64_t by_length[] = {FOUR_LENGTHS(0),  FOUR_LENGTHS(4),  FOUR_LENGTHS(8),
-                                         FOUR_LENGTHS(12), FOUR_LENGTHS(16), FOUR_LENGTHS(20),
-                                         FOUR_LENGTHS(24), FOUR_LENGTHS(28)};
-
-    name = header_long_name(name);
-    for (uint64_t left = name.length < COUNT_OF(by_length) ? by_length[name.length] : 0; left;
-         left &= left - 1) {
-        const enum header header = (enum header)__builtin_ctzll(left);
-        if (text_same(names[header], name))
-            return header;
-    }
+#define X(id, spelling)                                                                            \
+    if (length == sizeof(spelling) - 1 && bytes_same(name, spelling, sizeof(spelling) - 1))        \
+        return H_##id;
+    KNOWN_HEADERS(X)
+#undef X
     return H_OTHER;
 }
+
+/* clang-format off */
+#define LENGTH(n) case n: return header_of_length(name.at, n);
+#define FOUR_LENGTHS(n) LENGTH(n) LENGTH((n) + 1) LENGTH((n) + 2) LENGTH((n) + 3)
+
+/* Every line of every message comes through here, so it reads no table. */
+enum header header_named(struct text name)
+{
+    if (name.length == 1)
+        name = header_long_name(name);
+    switch (name.length) {
+    FOUR_LENGTHS(0) FOUR_LENGTHS(4) FOUR_LENGTHS(8) FOUR_LENGTHS(12)
+    FOUR_LENGTHS(16) FOUR_LENGTHS(20) FOUR_LENGTHS(24) FOUR_LENGTHS(28)
+    default:
+        return H_OTHER;
+    }
+}
+/* clang-format on */
 
 struct text header_name(enum header header)
 {

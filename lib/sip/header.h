@@ -4,59 +4,59 @@
 
 #include "base/text.h"
 
-/* X gets the id, the name, which is shorter than 32 bytes, and `arg`. */
-#define KNOWN_HEADERS(X, arg)                                                                      \
-    X(ACCEPT, "Accept", arg)                                                                       \
-    X(ACCEPT_CONTACT, "Accept-Contact", arg)                                                       \
-    X(CALL_ID, "Call-ID", arg)                                                                     \
-    X(CALL_INFO, "Call-Info", arg)                                                                 \
-    X(CELLULAR_NETWORK_INFO, "Cellular-Network-Info", arg)                                         \
-    X(CONTACT, "Contact", arg)                                                                     \
-    X(CONTENT_DISPOSITION, "Content-Disposition", arg)                                             \
-    X(CONTENT_ENCODING, "Content-Encoding", arg)                                                   \
-    X(CONTENT_ID, "Content-ID", arg)                                                               \
-    X(CONTENT_LANGUAGE, "Content-Language", arg)                                                   \
-    X(CONTENT_LENGTH, "Content-Length", arg)                                                       \
-    X(CONTENT_TYPE, "Content-Type", arg)                                                           \
-    X(CSEQ, "CSeq", arg)                                                                           \
-    X(EVENT, "Event", arg)                                                                         \
-    X(EXPIRES, "Expires", arg)                                                                     \
-    X(FROM, "From", arg)                                                                           \
-    X(GEOLOCATION, "Geolocation", arg)                                                             \
-    X(GEOLOCATION_ROUTING, "Geolocation-Routing", arg)                                             \
-    X(IN_REPLY_TO, "In-Reply-To", arg)                                                             \
-    X(MAX_FORWARDS, "Max-Forwards", arg)                                                           \
-    X(MIN_EXPIRES, "Min-Expires", arg)                                                             \
-    X(MIN_SE, "Min-SE", arg)                                                                       \
-    X(ORGANIZATION, "Organization", arg)                                                           \
-    X(P_ACCESS_NETWORK_INFO, "P-Access-Network-Info", arg)                                         \
-    X(P_ASSERTED_IDENTITY, "P-Asserted-Identity", arg)                                             \
-    X(P_CHARGING_FUNCTION_ADDRESSES, "P-Charging-Function-Addresses", arg)                         \
-    X(P_CHARGING_VECTOR, "P-Charging-Vector", arg)                                                 \
-    X(P_DEBUG_ID, "P-Debug-ID", arg)                                                               \
-    X(P_PREFERRED_IDENTITY, "P-Preferred-Identity", arg)                                           \
-    X(P_PREFERRED_SERVICE, "P-Preferred-Service", arg)                                             \
-    X(PRIORITY, "Priority", arg)                                                                   \
-    X(PRIVACY, "Privacy", arg)                                                                     \
-    X(PROXY_REQUIRE, "Proxy-Require", arg)                                                         \
-    X(RECORD_ROUTE, "Record-Route", arg)                                                           \
-    X(REPLY_TO, "Reply-To", arg)                                                                   \
-    X(REQUIRE, "Require", arg)                                                                     \
-    X(RESPONSE_SOURCE, "Response-Source", arg)                                                     \
-    X(ROUTE, "Route", arg)                                                                         \
-    X(SERVER, "Server", arg)                                                                       \
-    X(SESSION_EXPIRES, "Session-Expires", arg)                                                     \
-    X(SESSION_ID, "Session-ID", arg)                                                               \
-    X(SUBJECT, "Subject", arg)                                                                     \
-    X(SUBSCRIPTION_STATE, "Subscription-State", arg)                                               \
-    X(SUPPORTED, "Supported", arg)                                                                 \
-    X(TO, "To", arg)                                                                               \
-    X(USER_AGENT, "User-Agent", arg)                                                               \
-    X(VIA, "Via", arg)
+/* X gets the id and the name, which is shorter than 32 bytes. */
+#define KNOWN_HEADERS(X)                                                                           \
+    X(ACCEPT, "Accept")                                                                            \
+    X(ACCEPT_CONTACT, "Accept-Contact")                                                            \
+    X(CALL_ID, "Call-ID")                                                                          \
+    X(CALL_INFO, "Call-Info")                                                                      \
+    X(CELLULAR_NETWORK_INFO, "Cellular-Network-Info")                                              \
+    X(CONTACT, "Contact")                                                                          \
+    X(CONTENT_DISPOSITION, "Content-Disposition")                                                  \
+    X(CONTENT_ENCODING, "Content-Encoding")                                                        \
+    X(CONTENT_ID, "Content-ID")                                                                    \
+    X(CONTENT_LANGUAGE, "Content-Language")                                                        \
+    X(CONTENT_LENGTH, "Content-Length")                                                            \
+    X(CONTENT_TYPE, "Content-Type")                                                                \
+    X(CSEQ, "CSeq")                                                                                \
+    X(EVENT, "Event")                                                                              \
+    X(EXPIRES, "Expires")                                                                          \
+    X(FROM, "From")                                                                                \
+    X(GEOLOCATION, "Geolocation")                                                                  \
+    X(GEOLOCATION_ROUTING, "Geolocation-Routing")                                                  \
+    X(IN_REPLY_TO, "In-Reply-To")                                                                  \
+    X(MAX_FORWARDS, "Max-Forwards")                                                                \
+    X(MIN_EXPIRES, "Min-Expires")                                                                  \
+    X(MIN_SE, "Min-SE")                                                                            \
+    X(ORGANIZATION, "Organization")                                                                \
+    X(P_ACCESS_NETWORK_INFO, "P-Access-Network-Info")                                              \
+    X(P_ASSERTED_IDENTITY, "P-Asserted-Identity")                                                  \
+    X(P_CHARGING_FUNCTION_ADDRESSES, "P-Charging-Function-Addresses")                              \
+    X(P_CHARGING_VECTOR, "P-Charging-Vector")                                                      \
+    X(P_DEBUG_ID, "P-Debug-ID")                                                                    \
+    X(P_PREFERRED_IDENTITY, "P-Preferred-Identity")                                                \
+    X(P_PREFERRED_SERVICE, "P-Preferred-Service")                                                  \
+    X(PRIORITY, "Priority")                                                                        \
+    X(PRIVACY, "Privacy")                                                                          \
+    X(PROXY_REQUIRE, "Proxy-Require")                                                              \
+    X(RECORD_ROUTE, "Record-Route")                                                                \
+    X(REPLY_TO, "Reply-To")                                                                        \
+    X(REQUIRE, "Require")                                                                          \
+    X(RESPONSE_SOURCE, "Response-Source")                                                          \
+    X(ROUTE, "Route")                                                                              \
+    X(SERVER, "Server")                                                                            \
+    X(SESSION_EXPIRES, "Session-Expires")                                                          \
+    X(SESSION_ID, "Session-ID")                                                                    \
+    X(SUBJECT, "Subject")                                                                          \
+    X(SUBSCRIPTION_STATE, "Subscription-State")                                                    \
+    X(SUPPORTED, "Supported")                                                                      \
+    X(TO, "To")                                                                                    \
+    X(USER_AGENT, "User-Agent")                                                                    \
+    X(VIA, "Via")
 
 enum header {
-#define X(id, name, unused) H_##id,
-    KNOWN_HEADERS(X, 0)
+#define X(id, name) H_##id,
+    KNOWN_HEADERS(X)
 #undef X
         H_OTHER,
     H_REMOVED /* in a draft: a line of the received message that is not to be sent */

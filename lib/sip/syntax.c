@@ -1,36 +1,13 @@
 #include "sip/syntax.h"
 
-#include "base/hash.h"
-
-/* The index of the first of three bytes from `at` on, or the length. Eight are tried at a time. */
-static inline size_t find_any(struct text text, size_t at, char a, char b, char c)
-{
-    const uint64_t ones = 0x0101010101010101;
-
-    for (; at + 8 <= text.length; at += 8) {
-        const uint64_t word = little_endian(text.at + at, 8);
-        const uint64_t x = word ^ ones * (uint8_t)a;
-        const uint64_t y = word ^ ones * (uint8_t)b;
-        const uint64_t z = word ^ ones * (uint8_t)c;
-        const uint64_t zeros =
-            (((x - ones) & ~x) | ((y - ones) & ~y) | ((z - ones) & ~z)) & ones << 7;
-
-        if (zeros)
-            return at + (size_t)__builtin_ctzll(zeros) / 8;
-    }
-    while (at < text.length && text.at[at] != a && text.at[at] != b && text.at[at] != c)
-        at++;
-    return at < text.length ? at : text.length;
-}
-
 /* `at` is an opening quote or bracket. Returns the index of its partner, or the length. */
 static size_t closing_of(struct text text, size_t at)
 {
     const bool quoted = text.at[at] == '"';
 
     for (size_t depth = 1;;) {
-        at =
-            quoted ? find_any(text, at + 1, '"', '"', '\\') : find_any(text, at + 1, '<', '>', '>');
+        at = quoted ? text_find_any(text, at + 1, '"', '"', '\\')
+                    : text_find_any(text, at + 1, '<', '>', '>');
         if (at == text.length)
             return at;
         if (text.at[at] == '\\')
@@ -45,11 +22,11 @@ static size_t closing_of(struct text text, size_t at)
 /* The index of the first `c` outside quotes and brackets, or the length. */
 static size_t find_outside(struct text text, char c)
 {
-    size_t at = find_any(text, 0, c, '"', '<');
-
-    while (at < text.length && text.at[at] != c)
-        at = find_any(text, closing_of(text, at) + 1, c, '"', '<');
-    return at;
+    for (size_t at = 0;; at = closing_of(text, at) + 1) {
+        at = text_find_any(text, at, c, '"', '<');
+        if (at == text.length || text.at[at] == c)
+            return at;
+    }
 }
 
 bool list_next(struct text *rest, char separator, struct text *item)

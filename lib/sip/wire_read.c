@@ -58,44 +58,63 @@ static struct text unfold(struct arena *arena, struct text value)
     return text_trim(buffer_text(&out));
 }
 
-static struct field read_field(struct reader *reader, struct text raw, bool is_plain)
+/* The rest of the bytes start with a header line of which nothing is odd. Its colon is at `*colon`,
+ * and its CRLF at `*end`. The bytes end in a NUL, so nothing here can run past them. */
+static bool has_plain_line(struct text rest, size_t *colon, size_t *end)
 {
-    struct text value = raw;
-    struct field field = {.name = text_trim(text_cut(&value, ':')), .raw = raw, .header = H_OTHER};
+    *colon = text_find_any(rest, 0, ':', '\n', '\0');
+    *end = text_find_any(rest, 0, '\r', '\n', '\0');
 
-    if (value.at)
-        field.header = header_named(field.name);
-    if (field.header == H_OTHER && (!value.at || !text_all(field.name, is_token_char))) {
-        warn(&reader->message->warnings, EMCSIP_WARN_MESSAGE, "line %zu is not a header field",
-             reader->line);
-        field.name = value = TEXT("");
-    }
-    field.value = is_plain ? text_trim(value) : unfold(reader->arena, value);
-    return field;
+    const char *tail = rest.at + *end;
+    return *colon < *end && tail[0] == '\r' && tail[1] == '\n' && tail[2] != ' ' &&
+           tail[2] != '\t' && (tail[2] != '\r' || tail[3] == '\n');
 }
 
-/* Takes a line and those that continue it, and tells whether that is one plain line. The bytes end
- * in a NUL, so nothing here can run past them. */
-static bool take_lines(struct reader *reader, struct text *raw)
+static void take_plain_line(struct reader *reader, size_t colon, size_t end, struct field *field)
 {
     const char *start = reader->rest.at;
-    const char *end = start + strcspn(start, "\r\n");
-    const bool is_plain = end[0] == '\r' && end[1] == '\n' && end[2] != ' ' && end[2] != '\t' &&
-                          (end[2] != '\r' || end[3] == '\n');
+
+    field->name = text_trim((struct text){start, colon});
+    field->value = text_trim(text_between(start + colon + 1, start + end));
+    field->raw = (struct text){start, end + 2};
+    reader->rest = text_between(text_end(field->raw), text_end(reader->rest));
+}
+
+/* Takes a line and those that continue it. Without a colon the value is absent. */
+static void take_any_line(struct reader *reader, struct field *field)
+{
+    const char *start = reader->rest.at;
     struct text line;
 
+    text_next_line(&reader->rest, &line);
+    for (struct text ahead = reader->rest;
+         ahead.length && is_space(ahead.at[0]) && text_next_line(&ahead, &line) && line.length;
+         reader->rest = ahead)
+        reader->line++;
+
+    struct text value = field->raw = text_between(start, reader->rest.at);
+    field->name = text_trim(text_cut(&value, ':'));
+    field->value = value.at ? unfold(reader->arena, value) : NO_TEXT;
+}
+
+static void read_field(struct reader *reader, struct field *field)
+{
+    size_t colon;
+    size_t end;
+
+    *field = (struct field){0};
     reader->line++;
-    if (is_plain) {
-        reader->rest = text_skip(reader->rest, (size_t)(end - start) + 2);
-    } else {
-        text_next_line(&reader->rest, &line);
-        for (struct text ahead = reader->rest;
-             ahead.length && is_space(ahead.at[0]) && text_next_line(&ahead, &line) && line.length;
-             reader->rest = ahead)
-            reader->line++;
+    if (has_plain_line(reader->rest, &colon, &end))
+        take_plain_line(reader, colon, end, field);
+    else
+        take_any_line(reader, field);
+
+    field->header = field->value.at ? header_named(field->name) : H_OTHER;
+    if (field->header == H_OTHER && (!field->value.at || !text_all(field->name, is_token_char))) {
+        warn(&reader->message->warnings, EMCSIP_WARN_MESSAGE, "line %zu is not a header field",
+             reader->line);
+        field->name = field->value = TEXT("");
     }
-    *raw = text_between(start, reader->rest.at);
-    return is_plain;
 }
 
 static bool starts_with_blank_line(struct text text)
@@ -111,12 +130,13 @@ static void read_fields(struct reader *reader)
     struct sip *sip = &message->sip;
 
     while (!starts_with_blank_line(reader->rest) && sip->count <= EMCSIP_MAX_HEADER_LINES) {
-        struct text raw;
-        const bool is_plain = take_lines(reader, &raw);
-        const struct field field = read_field(reader, raw, is_plain);
+        struct field *fields = arena_grow(reader->arena, sip->fields, sip->count, sizeof *fields);
 
-        ARENA_APPEND(reader->arena, sip->fields, sip->count, field);
-        sip->maybe_present |= UINT64_C(1) << field.header;
+        if (!fields)
+            break;
+        sip->fields = fields;
+        read_field(reader, &fields[sip->count]);
+        sip->maybe_present |= UINT64_C(1) << fields[sip->count++].header;
     }
 
     const char *start = reader->rest.at;
