@@ -51,27 +51,19 @@ static const struct member call_members[] = {
     TIME_MEMBER(struct call, session_ends_ms),
 };
 
+_Static_assert(COUNT_OF(call_members) <= MAX_MEMBERS, "record_keep() has a bit for each");
+
 static const struct schema call_schema = SCHEMA(struct call, call_members);
 
 const struct call *call_view(const emcsip_call *call)
 {
     static const struct call nothing;
-    return call && call->now ? call->now : &nothing;
+    return call && call->now.record ? call->now.record : &nothing;
 }
 
 emcsip_status call_commit(emcsip_call *call, const struct call *next)
 {
-    if (call->now && record_has_texts_of(&call_schema, next, call->now)) {
-        *call->now = *next;
-        return EMCSIP_OK;
-    }
-
-    struct call *copy = record_copy(&call->allocator, &call_schema, next);
-    if (!copy)
-        return EMCSIP_ERR_MEMORY;
-    release(&call->allocator, call->now);
-    call->now = copy;
-    return EMCSIP_OK;
+    return record_keep(&call->allocator, &call_schema, &call->now, next);
 }
 
 emcsip_status emcsip_call_new(const emcsip_allocator *allocator, emcsip_call **call)
@@ -95,7 +87,7 @@ void emcsip_call_free(emcsip_call *call)
         return;
 
     const emcsip_allocator allocator = call->allocator;
-    release(&allocator, call->now);
+    release(&allocator, call->now.record);
     release(&allocator, call);
 }
 

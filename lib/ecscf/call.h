@@ -68,7 +68,7 @@ struct call {
 
 struct emcsip_call {
     emcsip_allocator allocator;
-    struct call *now; /* NULL until there is something to remember */
+    struct kept_record now; /* a struct call, once there is something to remember */
 };
 
 /* Never NULL. */

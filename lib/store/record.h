@@ -13,6 +13,8 @@ struct member {
     uint64_t max; /* of a number */
 };
 
+enum { MAX_MEMBERS = 64 };
+
 /* clang-format off */
 #define TEXT_MEMBER(type, name) {offsetof(type, name), 0, 0}
 #define NUMBER_MEMBER(type, name, max) {offsetof(type, name), sizeof(((type *)NULL)->name), max}
@@ -26,7 +28,7 @@ struct member {
 struct schema {
     size_t size;
     const struct member *members;
-    size_t count;
+    size_t count; /* at most MAX_MEMBERS */
 };
 
 static inline struct text member_text(const void *record, size_t offset)
@@ -48,11 +50,20 @@ static inline void release(const emcsip_allocator *allocator, void *block)
         allocator->release(allocator->data, block);
 }
 
-/* Whether only numbers can differ: each text of `record` is the very same as in `stored`. */
-bool record_has_texts_of(const struct schema *schema, const void *record, const void *stored);
-
 /* A copy in one block, in which every text that is not absent ends in a NUL; or NULL. */
 void *record_copy(const emcsip_allocator *allocator, const struct schema *schema,
                   const void *record);
+
+/* Such a copy of a record that changes often. Its block has room for a few more texts, so that most
+ * changes need no allocation and leave the other texts where they are. All zeros holds nothing. */
+struct kept_record {
+    void *record; /* the block, for release(); or NULL */
+    char *room;
+    size_t room_left;
+};
+
+/* Makes `kept` a copy of `next`, whose texts may lie in it. On failure it is as it was. */
+emcsip_status record_keep(const emcsip_allocator *allocator, const struct schema *schema,
+                          struct kept_record *kept, const void *next);
 
 #endif

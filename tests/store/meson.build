@@ -1,3 +1,4 @@
 unit_tests += [
   'store/archive',
+  'store/record',
 ]
