@@ -27,7 +27,7 @@ typedef enum emcsip_hop {
 } emcsip_hop;
 
 typedef struct emcsip_step_report {
-    const char *id;
+    const char *id; /* static: the very string that the step's emcsip_step has */
     bool applied;
     const char *reason; /* what it did, or why it was skipped */
 } emcsip_step_report;

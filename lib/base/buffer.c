@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { FIRST_CAPACITY = 128 };
+enum { FIRST_CAPACITY = 64 };
 
 bool buffer_reserve(struct buffer *buffer, size_t count)
 {

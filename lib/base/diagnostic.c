@@ -5,9 +5,21 @@
 
 enum { MAX_WARNINGS = 64, MAX_WARNING_LENGTH = 400 };
 
+/* How many bytes at the start are surely printable ASCII. */
+static size_t printable_prefix(const char *bytes, size_t length)
+{
+    for (size_t at = 0; length >= 8 && at < length; at += 8) {
+        const uint64_t word = little_endian(bytes + (at + 8 < length ? at : length - 8), 8);
+
+        if ((word | (word - EACH_BYTE(' ')) | (word + EACH_BYTE(1))) & EACH_BYTE(0x80))
+            return at;
+    }
+    return length >= 8 ? length : 0;
+}
+
 static void make_printable(char *bytes, size_t length)
 {
-    for (size_t i = 0; i < length; i++) {
+    for (size_t i = printable_prefix(bytes, length); i < length; i++) {
         if (bytes[i] >= ' ' && bytes[i] < 0x7F)
             continue;
 
@@ -19,16 +31,13 @@ static void make_printable(char *bytes, size_t length)
     }
 }
 
-const char *printable(struct arena *arena, struct text text)
+const char *printable_join(struct arena *arena, const struct text *texts, size_t count)
 {
-    char *copy = text.length ? arena_alloc(arena, text.length + 1) : NULL;
+    struct buffer joined = buffer_in(arena);
 
-    if (!copy)
-        return "";
-    memcpy(copy, text.at, text.length);
-    copy[text.length] = '\0';
-    make_printable(copy, text.length);
-    return copy;
+    buffer_add_all(&joined, texts, count);
+    make_printable(joined.bytes, joined.length);
+    return buffer_text(&joined).at;
 }
 
 void warn(struct warnings *warnings, emcsip_warning_code code, const char *format, ...)

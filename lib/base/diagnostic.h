@@ -2,12 +2,13 @@
 #ifndef BASE_DIAGNOSTIC_H
 #define BASE_DIAGNOSTIC_H
 
-#include "base/arena.h"
+#include "base/buffer.h"
 
 #include <emcsip/base.h>
 
-/* The decimal point of %f follows the locale, so formats here have no floating point. */
-#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
+/* The decimal point of %f follows the locale, so formats here have no floating point. Being cold,
+ * such a function takes the code that leads to it out of the usual path. */
+#define PRINTF_LIKE(at) __attribute__((cold, format(printf, at, (at) + 1)))
 
 struct warnings {
     struct arena *arena;
@@ -30,7 +31,12 @@ static inline emcsip_status fail_plainly(emcsip_error *error, emcsip_status stat
     return status;
 }
 
-/* A copy of `text` that is safe to log. Never NULL. */
-const char *printable(struct arena *arena, struct text text);
+/* The texts as one that is safe to log. Never NULL. */
+const char *printable_join(struct arena *arena, const struct text *texts, size_t count);
+
+static inline const char *printable(struct arena *arena, struct text text)
+{
+    return printable_join(arena, &text, 1);
+}
 
 #endif

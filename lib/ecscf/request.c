@@ -39,10 +39,10 @@ static struct outcome be_void(struct ecscf_run *run)
 
 static struct outcome route_request(struct ecscf_run *run)
 {
-    const struct sip *sip = &run->base.draft.sip;
-    const struct text route = sip_first_uri(sip, H_ROUTE);
+    const struct text next_hop = sip_next_hop(&run->base.draft.sip);
 
-    return applied(SAY(&run->base, TEXT("the request goes to "), route.length ? route : sip->uri));
+    run->base.result->next_hop_uri = run_keep(&run->base, next_hop);
+    return applied(SAY(&run->base, TEXT("the request goes to "), next_hop));
 }
 
 static const char *retrying(const struct ecscf_run *run)

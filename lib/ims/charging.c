@@ -12,13 +12,13 @@ static bool next_param(struct values *lines, struct param *param)
     return true;
 }
 
-struct text charging_get(const struct sip *sip, const char *name)
+struct text charging_value(const struct sip *sip, struct text name)
 {
     struct values lines = sip_values(sip, H_P_CHARGING_VECTOR);
 
     for (struct param param; next_param(&lines, &param);)
-        if (param.value.length && text_is(param.name, name))
-            return param_find_quoted(param.whole, name);
+        if (param.value.length && text_same(param.name, name))
+            return param_requoted(param.value);
     return NO_TEXT;
 }
 
@@ -66,14 +66,14 @@ struct text ioi_type_3(struct arena *arena, struct text domain)
 }
 
 /* Appends the parameters that are called neither `one` nor `other`, and counts those that are. */
-static size_t add_all_but(struct buffer *out, const struct sip *sip, const char *one,
-                          const char *other)
+static size_t add_all_but(struct buffer *out, const struct sip *sip, struct text one,
+                          struct text other)
 {
     struct values lines = sip_values(sip, H_P_CHARGING_VECTOR);
     size_t left_out = 0;
 
     for (struct param param; next_param(&lines, &param);) {
-        if (text_is(param.name, one) || text_is(param.name, other))
+        if (text_same(param.name, one) || text_same(param.name, other))
             left_out++;
         else
             add_param(out, NO_TEXT, param.whole);
@@ -89,7 +89,7 @@ bool charging_supply_icid(struct draft *draft, struct text icid, struct text gen
         return false;
     add_param(&out, TEXT("icid-value="), icid);
     add_param(&out, TEXT("icid-generated-at="), generated_at);
-    add_all_but(&out, &draft->sip, "icid-value", "icid-generated-at");
+    add_all_but(&out, &draft->sip, TEXT("icid-value"), TEXT("icid-generated-at"));
     draft_set(draft, H_P_CHARGING_VECTOR, buffer_text(&out));
     return true;
 }
@@ -98,7 +98,8 @@ void charging_set_iois(struct draft *draft, struct text orig_ioi, struct text te
 {
     struct buffer out = buffer_in(draft->arena);
 
-    if (!add_all_but(&out, &draft->sip, "orig-ioi", "term-ioi") && !orig_ioi.at && !term_ioi.at)
+    if (!add_all_but(&out, &draft->sip, TEXT("orig-ioi"), TEXT("term-ioi")) && !orig_ioi.at &&
+        !term_ioi.at)
         return;
     add_param(&out, TEXT("orig-ioi="), orig_ioi);
     add_param(&out, TEXT("term-ioi="), term_ioi);

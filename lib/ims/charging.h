@@ -5,7 +5,12 @@
 #include "sip/draft.h"
 
 /* The value of a parameter such as "icid-value", or absent if it is missing or empty. */
-struct text charging_get(const struct sip *sip, const char *name);
+struct text charging_value(const struct sip *sip, struct text name);
+
+static inline struct text charging_get(const struct sip *sip, const char *name)
+{
+    return sip_has(sip, H_P_CHARGING_VECTOR) ? charging_value(sip, text_of(name)) : NO_TEXT;
+}
 
 /* The parameters that make up access-network-charging-info, or absent. */
 struct text charging_access_info(struct arena *arena, const struct sip *sip);

@@ -145,7 +145,6 @@ static void write_message(struct run *run)
 {
     emcsip_result *result = run->result;
     const struct sip *sip = &run->draft.sip;
-    const struct text route = sip_first_uri(sip, H_ROUTE);
     struct edit_list edits;
     const struct text bytes = draft_write(&run->draft, &edits);
 
@@ -155,7 +154,7 @@ static void write_message(struct run *run)
     result->edits = edits.items;
     result->edit_count = edits.count;
     if (!sip->status && !result->next_hop_uri)
-        result->next_hop_uri = run_keep(run, route.length ? route : sip->uri);
+        result->next_hop_uri = run_keep(run, sip_next_hop(sip));
     if (run->from_osip && !run->arena->failed && run->status == EMCSIP_OK)
         run->status = sip_to_osip(run->arena, sip, &report_of(result)->osip);
 }

@@ -72,7 +72,7 @@ static inline const char *run_keep(struct run *run, struct text text)
 }
 
 /* A step's reason, from its struct text arguments. */
-#define SAY(run, ...) printable((run)->arena, JOIN((run)->arena, __VA_ARGS__))
+#define SAY(run, ...) printable_join((run)->arena, TEXT_LIST(__VA_ARGS__))
 
 static inline int64_t run_after_s(const struct run *run, uint64_t seconds)
 {

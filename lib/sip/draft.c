@@ -35,7 +35,7 @@ static void insert(struct draft *draft, size_t at, struct field field)
     memmove(&sip->fields[at + 1], &sip->fields[at], (sip->count - at) * sizeof field);
     sip->fields[at] = field;
     sip->count++;
-    sip->maybe_present |= UINT64_C(1) << field.header;
+    index_add(&sip->index, field.header, at);
 }
 
 static struct text on_one_line(struct arena *arena, struct text value)
@@ -131,7 +131,7 @@ static size_t place_for(const struct sip *sip, enum header header, bool above)
     const bool near_top = header == H_VIA || header == H_ROUTE || header == H_RECORD_ROUTE;
     size_t at = 0;
 
-    if (header != H_OTHER && sip->maybe_present >> header & 1) {
+    if (header != H_OTHER && index_has(sip->index.present, header)) {
         for (size_t i = 0; i < sip->count; i++) {
             const size_t nearest = above ? i : sip->count - 1 - i;
             if (is_kin(&sip->fields[nearest], header))

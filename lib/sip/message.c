@@ -2,7 +2,7 @@
 
 #include "base/hash.h"
 
-_Static_assert(H_REMOVED < 64, "struct sip has one bit for each header");
+_Static_assert(H_REMOVED < 64, "struct field_index has one bit for each header");
 
 void sip_read_body(struct sip *sip, struct arena *arena, struct text content,
                    struct warnings *warnings)
@@ -39,6 +39,12 @@ struct text sip_first(const struct sip *sip, enum header header)
 struct text sip_first_uri(const struct sip *sip, enum header header)
 {
     return address_parse(sip_first(sip, header)).uri;
+}
+
+struct text sip_next_hop(const struct sip *request)
+{
+    const struct text route = sip_first_uri(request, H_ROUTE);
+    return route.length ? route : request->uri;
 }
 
 struct texts sip_all(struct arena *arena, const struct sip *sip, enum header header)

@@ -20,6 +20,29 @@ struct field {
     const char *step; /* that edited it */
 };
 
+/* Spares most searches for a header's lines. It may promise more than there is, never less. */
+struct field_index {
+    uint64_t present; /* a bit for each enum header */
+    uint64_t repeated;
+    uint8_t not_before[H_REMOVED];
+};
+
+static inline bool index_has(uint64_t bits, enum header header)
+{
+    return bits >> header & 1;
+}
+
+/* Notes a line that was put in at `at`. Those that this moved on need no note. */
+static inline void index_add(struct field_index *index, enum header header, size_t at)
+{
+    const uint64_t bit = UINT64_C(1) << header;
+
+    if (!(index->present & bit) || at < index->not_before[header])
+        index->not_before[header] = at < UINT8_MAX ? (uint8_t)at : UINT8_MAX;
+    index->repeated |= index->present & bit;
+    index->present |= bit;
+}
+
 struct sip {
     struct text method; /* of a response: the one in CSeq */
     struct text uri;    /* absent in a response */
@@ -27,7 +50,7 @@ struct sip {
     struct text reason;
     struct field *fields;
     size_t count;
-    uint64_t maybe_present; /* a bit for each enum header */
+    struct field_index index;
     struct body body;
 };
 
@@ -57,9 +80,10 @@ void sip_read_body(struct sip *sip, struct arena *arena, struct text content,
 static inline struct field *sip_next_field(const struct sip *sip, enum header header,
                                            const struct field *previous)
 {
-    if (!(sip->maybe_present >> header & 1))
+    if (!index_has(previous ? sip->index.repeated : sip->index.present, header))
         return NULL;
-    for (size_t i = previous ? (size_t)(previous - sip->fields) + 1 : 0; i < sip->count; i++)
+    for (size_t i = previous ? (size_t)(previous - sip->fields) + 1 : sip->index.not_before[header];
+         i < sip->count; i++)
         if (sip->fields[i].header == header)
             return &sip->fields[i];
     return NULL;
@@ -96,6 +120,9 @@ bool values_next(struct values *values, struct text *value);
 struct text sip_first(const struct sip *sip, enum header header);
 struct text sip_first_uri(const struct sip *sip, enum header header);
 
+/* The top Route, or else the Request-URI. */
+struct text sip_next_hop(const struct sip *request);
+
 /* All of them; and all as one list, or absent. */
 struct texts sip_all(struct arena *arena, const struct sip *sip, enum header header);
 struct text sip_joined(struct arena *arena, const struct sip *sip, enum header header);
@@ -112,7 +139,7 @@ struct text sip_tag(const struct sip *sip, enum header header);
 /* A digest that a request shares with its retransmissions, and with no other. */
 uint64_t sip_transaction(const struct sip *request);
 
-static inline bool sip_is(const struct sip *sip, const char *method)
+static ALWAYS_INLINE bool sip_is(const struct sip *sip, const char *method)
 {
     return text_is(sip->method, method);
 }

@@ -26,7 +26,7 @@ static void note_field(struct printer *printer, struct field field, size_t start
     buffer_add(&printer->out, TEXT(LINE_END_TO_BE));
     field.raw.length = printer->out.length - start;
     printer->head.fields[printer->head.count++] = field;
-    printer->head.maybe_present |= UINT64_C(1) << field.header;
+    index_add(&printer->head.index, field.header, printer->head.count - 1);
 }
 
 static void print_field(struct printer *printer, size_t index, const void *value)

@@ -56,22 +56,12 @@ bool param_next(struct text *rest, struct param *param)
     return true;
 }
 
-struct text param_find(struct text params, const char *name)
+struct text param_value(struct text params, struct text name)
 {
-    const struct text wanted = text_of(name);
-
     for (struct param param; param_next(&params, &param);)
-        if (text_same(param.name, wanted))
+        if (text_same(param.name, name))
             return param.value;
     return NO_TEXT;
-}
-
-struct text param_find_quoted(struct text params, const char *name)
-{
-    const struct text value = param_find(params, name);
-    const bool quoted = value.length && value.at[-1] == '"';
-
-    return quoted ? (struct text){value.at - 1, value.length + 2} : value;
 }
 
 void params_add_except(struct buffer *out, struct text params, const char *name)

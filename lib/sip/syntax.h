@@ -24,10 +24,19 @@ struct param {
 bool param_next(struct text *rest, struct param *param);
 
 /* The value of the first parameter called `name`, or absent. */
-struct text param_find(struct text params, const char *name);
+struct text param_value(struct text params, struct text name);
 
-/* The same with its quotes, to be written back. */
-struct text param_find_quoted(struct text params, const char *name);
+static inline struct text param_find(struct text params, const char *name)
+{
+    return param_value(params, text_of(name));
+}
+
+/* A parameter's value with the quotes that it had, to be written back. */
+static inline struct text param_requoted(struct text value)
+{
+    const bool quoted = value.length && value.at[-1] == '"';
+    return quoted ? (struct text){value.at - 1, value.length + 2} : value;
+}
 
 /* Appends ";name=value" for each parameter that is not called `name`. */
 void params_add_except(struct buffer *out, struct text params, const char *name);

@@ -136,7 +136,8 @@ static void read_fields(struct reader *reader)
             break;
         sip->fields = fields;
         read_field(reader, &fields[sip->count]);
-        sip->maybe_present |= UINT64_C(1) << fields[sip->count++].header;
+        index_add(&sip->index, fields[sip->count].header, sip->count);
+        sip->count++;
     }
 
     const char *start = reader->rest.at;
@@ -152,7 +153,7 @@ static void adopt_fields(struct reader *reader, const struct sip *laid_out)
 
     sip->fields = laid_out->fields;
     sip->count = laid_out->count;
-    sip->maybe_present = laid_out->maybe_present;
+    sip->index = laid_out->index;
     reader->rest = text_between(text_end(sip->fields[sip->count - 1].raw), text_end(reader->rest));
     reader->message->blank_line = text_head(reader->rest, 2);
     reader->rest = text_skip(reader->rest, 2);

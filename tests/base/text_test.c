@@ -16,6 +16,77 @@ TEST(numbers_stop_at_their_maximum)
     assert_int_equal(number, 65535);
 }
 
+/* A block of its own, so that the sanitizer sees a word that is read past either end. */
+static char *filled(size_t length, char c)
+{
+    return memset(malloc(length ? length : 1), c, length);
+}
+
+static int small_letter(int c)
+{
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+TEST(only_the_case_of_ascii_letters_is_ignored_wherever_they_stand)
+{
+    for (size_t length = 1; length <= 25; length++) {
+        char *a = filled(length, 'q');
+        char *b = filled(length, 'Q');
+
+        for (size_t at = 0; at < length; at++) {
+            for (int pair = 0; pair < 256 * 256; pair++) {
+                a[at] = (char)(pair / 256);
+                b[at] = (char)(pair % 256);
+                if (text_same((struct text){a, length}, (struct text){b, length}) !=
+                    (small_letter(pair / 256) == small_letter(pair % 256)))
+                    fail_msg("bytes %04x at %zu of %zu", pair, at, length);
+            }
+            a[at] = b[at] = 'q';
+        }
+        free(a);
+        free(b);
+    }
+}
+
+TEST(the_first_of_three_bytes_is_found_from_any_start)
+{
+    for (size_t length = 0; length <= 50; length++) {
+        for (size_t at = 0; at <= length; at++) {
+            char *bytes = filled(length, '\xBA');
+
+            memset(bytes + at, '\xFF', length - at);
+            if (at < length)
+                bytes[at] = ":\0\xFF"[at % 3];
+            for (size_t start = 0; start <= length + 1; start++)
+                assert_int_equal(text_find_any((struct text){bytes, length}, start, ':', 0, '\xFF'),
+                                 start > length ? length
+                                 : start > at   ? start
+                                                : at);
+            free(bytes);
+        }
+    }
+}
+
+TEST(an_unprintable_byte_is_hidden_wherever_it_stands)
+{
+    for (size_t length = 1; length <= 25; length++) {
+        for (size_t at = 0; at < length; at++) {
+            struct arena arena = {0};
+            char *bytes = filled(length, at % 2 ? ' ' : '~');
+
+            for (int c = 0; c < 256; c++) {
+                bytes[at] = (char)c;
+
+                const char *shown = printable(&arena, (struct text){bytes, length});
+                assert_int_equal(strlen(shown), length);
+                assert_int_equal(shown[at], c >= ' ' && c <= '~' ? c : '?');
+            }
+            free(bytes);
+            arena_free(&arena);
+        }
+    }
+}
+
 TEST(malformed_utf8_is_recognised)
 {
     assert_true(text_is_utf8(TEXT("Z\xC3\xBCrich \xE2\x82\xAC \xF0\x9F\x9A\x91")));
@@ -80,6 +151,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(numbers_stop_at_their_maximum),
+        cmocka_unit_test(only_the_case_of_ascii_letters_is_ignored_wherever_they_stand),
+        cmocka_unit_test(the_first_of_three_bytes_is_found_from_any_start),
+        cmocka_unit_test(an_unprintable_byte_is_hidden_wherever_it_stands),
         cmocka_unit_test(malformed_utf8_is_recognised),
         cmocka_unit_test(saved_text_becomes_utf8),
         cmocka_unit_test(dates_know_leap_years),

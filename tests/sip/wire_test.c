@@ -30,6 +30,37 @@ CASE(every_known_header_is_found_by_its_name)
     assert_int_equal(header_named(TEXT("Call")), H_OTHER);
 }
 
+CASE(one_wrong_byte_makes_a_name_unknown_and_one_capital_does_not)
+{
+    for (enum header header = 0; header < H_OTHER; header++) {
+        const struct text name = header_name(header);
+
+        for (size_t at = 0; at < name.length; at++) {
+            char *other = owned(strdup(name.at), free);
+
+            other[at] ^= 0x20;
+            assert_int_equal(header_named(text_of(other)), name.at[at] == '-' ? H_OTHER : header);
+            other[at] ^= 0x01;
+            assert_int_equal(header_named(text_of(other)), H_OTHER);
+        }
+    }
+}
+
+CASE(lines_are_found_however_far_down_and_however_often_they_stand)
+{
+    const char *filler = "";
+
+    for (int count = 0; count < 300; count++, filler = format("%sX: y\r\n", filler)) {
+        const char *vector = "P-Charging-Vector: icid-value=a\r\n";
+
+        route(raw(format(HEAD "%sRoute: <sip:ecscf.example.net;lr>\r\n%sRoute: <sip:b>\r\n%s\r\n",
+                         filler, vector, vector)));
+        assert_header("Route", "<sip:default@psap.example;lr> | <sip:b>");
+        assert_header("P-Charging-Vector", NULL);
+        assert_string_equal(rig.result->next_hop_uri, "sip:default@psap.example;lr");
+    }
+}
+
 CASE(untouched_lines_leave_byte_for_byte)
 {
     const char *odd =
