@@ -272,3 +272,45 @@ def test_script_answers_in_place_of_the_library(net):
     assert lrf.counter("redirects") == 1
     lrf.await_counter("references_in_use", 0)
     ecscf.await_counter("live_calls", 0)
+
+
+def test_script_and_library_edit_the_same_lines(net):
+    """The library's edits win, and none of the script's text is left astray."""
+    config = (EXAMPLES / "ecscf.cfg").read_text().replace(
+        "onreply_route[REPLY] {",
+        'onreply_route[REPLY] { subst_hf("P-Asserted-Identity", "/desk/stray/", "f");')
+    ecscf = Kamailio(net, "ecscf", net.write("changed.cfg", config),
+                     {**net.files_of("ecscf", "ecscf", privacy="honour"), "WITH_LOCATE": 1},
+                     after="""route[LOCATE] {
+                         remove_hf("Route");
+                         subst_hf("From", "/ims/stray/", "f");
+                         search_append("P-Access-Network-Info: ", "stray");
+                         replace_body("49170", "stray");
+                         subst_hf("Priority", "/urgent/emergency/", "f");
+                         insert_hf("X-Kept: 1\\r\\n", "From");
+                     }""")
+    west = net.psap("west")
+    caller = net.call(Caller(headers=["Privacy: user", "Priority: urgent"]).hangs_up())
+
+    invite = west.finish().first("INVITE")
+    assert invite.list("Route") == [net.route("west")]
+    assert invite.one("From") == '"Anonymous" <sip:anonymous@anonymous.invalid>;tag=caller-1'
+    assert (invite.one("Priority"), invite.one("X-Kept")) == ("emergency", "1")
+    assert "stray" not in invite.text
+    for response in caller.received("SIP/2.0 180") + caller.received("SIP/2.0 200"):
+        assert response.one("P-Asserted-Identity").startswith("<tel:112")
+        assert "stray" not in response.text
+    ecscf.await_log("an edit of the script's gives way to step 5.11.1/privacy")
+
+
+def test_workers_have_spare_blocks_under_the_default_allocator(net):
+    def fewest_free_blocks(node):
+        return min(int(record["total_frags"]) for record in node.records("pkg.stats")
+                   if 1 <= int(record["rank"]) < 127)
+
+    ecscf = net.ecscf()
+    net.psap("west", calls=20)
+    net.call(calls=20)
+    assert fewest_free_blocks(ecscf) > 200
+    net.allocator = "tlsf"
+    assert fewest_free_blocks(net.ecscf(name="other")) < 200

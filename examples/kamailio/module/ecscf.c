@@ -1,6 +1,7 @@
 #include "ecscf.h"
 
 #include "counters.h"
+#include "lumps.h"
 #include "notifier.h"
 #include "wire.h"
 
@@ -11,6 +12,7 @@ enum { REFRESH_GRACE_MS = 32000 };
 struct leg {
     struct call *call;
     bool initial;
+    bool awaits_late_answers;
     struct location location;
     int64_t lrf_deadline_ms; /* while the LRF is being asked; else 0 */
     unsigned fr_ms;          /* tm's timers, as the script had them */
@@ -120,6 +122,7 @@ static void take_note(const struct procedure *run, const struct leg *leg, struct
 static const emcsip_result *advance(struct procedure *run, const struct leg *leg,
                                     struct input input, const sip_msg_t *msg)
 {
+    discard_latest_result();
     procedure_use_location(run, &leg->location);
     call_lock(leg->call);
     const emcsip_dialog_state before = emcsip_call_state(leg->call->state);
@@ -165,11 +168,13 @@ static void take_cancel(const struct leg *leg, const sip_msg_t *cancel)
 
 /* tm would drop the 2xx of a branch that it has given up, and leave a call taker who has answered
  * alone on the line. RFC 3261 16.7 has it forwarded, so the branch is opened again. */
-static void admit_late_answer(struct cell *transaction, const sip_msg_t *reply)
+static void admit_late_answer(struct cell *transaction, int type, struct tmcb_params *event)
 {
     const int branch = tm_api.t_gett_branch();
 
-    if (branch < 0 || get_cseq(reply)->method_id != METHOD_INVITE || transaction->uas.status >= 200)
+    (void)type;
+    if (event->code / 100 != 2 || branch < 0 || get_cseq(event->rpl)->method_id != METHOD_INVITE ||
+        transaction->uas.status >= 200)
         return;
 
     struct ua_client *client = &transaction->uac[branch];
@@ -213,9 +218,7 @@ static void on_event(struct cell *transaction, int type, struct tmcb_params *eve
 {
     struct leg *leg = *event->param;
 
-    if (type == TMCB_RESPONSE_IN && event->code / 100 == 2)
-        admit_late_answer(transaction, event->rpl);
-    else if (type == TMCB_E2ECANCEL_IN)
+    if (type == TMCB_E2ECANCEL_IN)
         take_cancel(leg, event->req);
     else if (type == TMCB_DESTROY && !stopped)
         close_leg(transaction, leg);
@@ -226,7 +229,7 @@ static struct leg *attach(sip_msg_t *msg, const struct leg *leg)
 {
     struct cell *transaction = current_transaction();
     const size_t length = (size_t)leg->location.pidf.len;
-    const int events = TMCB_DESTROY | (leg->initial ? TMCB_RESPONSE_IN | TMCB_E2ECANCEL_IN : 0);
+    const int events = leg->initial ? TMCB_DESTROY | TMCB_E2ECANCEL_IN : TMCB_DESTROY;
     struct leg *copy = shm_malloc(sizeof *copy + length);
 
     if (!copy)
@@ -344,7 +347,7 @@ enum verdict ecscf_reply(sip_msg_t *msg)
 }
 
 /* Acts on the failure of the latest branch. `reply` may be NULL. */
-static enum verdict recover(sip_msg_t *msg, const struct cell *transaction, struct leg *leg,
+static enum verdict recover(sip_msg_t *msg, struct cell *transaction, struct leg *leg,
                             sip_msg_t *reply)
 {
     const int branch = reply ? transaction->nr_of_outgoings - 1 : -1;
@@ -355,6 +358,9 @@ static enum verdict recover(sip_msg_t *msg, const struct cell *transaction, stru
     if (result->action == EMCSIP_ACTION_FORWARD) {
         if (!reply || reply->REPLY_STATUS >= 400)
             count(COUNTER_FAILOVERS);
+        if (!leg->awaits_late_answers)
+            leg->awaits_late_answers = tm_api.register_tmcb(msg, transaction, TMCB_RESPONSE_IN,
+                                                            admit_late_answer, NULL, NULL) > 0;
         return aim(msg, leg, result);
     }
 
@@ -368,7 +374,7 @@ static enum verdict recover(sip_msg_t *msg, const struct cell *transaction, stru
 
 enum verdict ecscf_failure(sip_msg_t *msg)
 {
-    const struct cell *transaction = current_transaction();
+    struct cell *transaction = current_transaction();
     struct leg *leg = leg_of(transaction);
 
     if (!leg || transaction->nr_of_outgoings == 0)
@@ -380,7 +386,7 @@ enum verdict ecscf_failure(sip_msg_t *msg)
 
 enum verdict ecscf_unreachable(sip_msg_t *msg)
 {
-    const struct cell *transaction = current_transaction();
+    struct cell *transaction = current_transaction();
     struct leg *leg = leg_of(transaction);
 
     return leg ? recover(msg, transaction, leg, NULL) : VERDICT_FAILED;

@@ -5,6 +5,7 @@
 #include "lrf.h"
 #include "notifier.h"
 #include "pool_file.h"
+#include "spares.h"
 #include "variables.h"
 
 MODULE_VERSION
@@ -214,6 +215,8 @@ static void stop(void)
 
 static int start_process(int rank)
 {
+    if (rank >= PROC_SIPINIT)
+        spares_lay_out();
     if (rank != PROC_MAIN)
         return 0;
     return fork_basic_utimer(PROC_TIMER, "emcsip timer", 1, tick, NULL, TICK_US) < 0 ? -1 : 0;

@@ -130,6 +130,12 @@ const emcsip_result *procedure_end(struct procedure *procedure, emcsip_status st
     return result;
 }
 
+void discard_latest_result(void)
+{
+    emcsip_result_free(latest);
+    latest = NULL;
+}
+
 const emcsip_result *latest_result(const sip_msg_t *msg)
 {
     return is_message(latest_message, msg) ? latest : NULL;

@@ -35,6 +35,9 @@ const emcsip_result *procedure_end(struct procedure *procedure, emcsip_status st
 /* The result of the last procedure, if that was run for `msg`; or NULL. */
 const emcsip_result *latest_result(const sip_msg_t *msg);
 
+/* Before a procedure for a message: its result then gets the same memory, which is in the cache. */
+void discard_latest_result(void);
+
 /* The library's reading of `msg`, which the caller frees; or NULL after logging why not. */
 emcsip_message *read_message(const sip_msg_t *msg);
 

@@ -10,31 +10,21 @@ static void take_position(struct summary *summary, const emcsip_facts *facts)
     }
 }
 
-static void list_steps(char *out, const emcsip_result *result)
-{
-    char *end = out;
-
-    *end = '\0';
-    for (size_t i = 0; i < result->step_count; i++)
-        if (result->steps[i].applied)
-            end = stpcpy(end == out ? end : stpcpy(end, " "), result->steps[i].id);
-}
-
 struct summary *summary_new(const emcsip_result *result, const struct summary *earlier)
 {
     const emcsip_facts *facts = result->facts;
     const emcsip_psap *ranked = !result->psap && facts->psap_count ? facts->psaps[0] : NULL;
-    const char *const texts[SUMMARY_STEPS] = {
+    const char *const texts[SUMMARY_TEXTS] = {
         [SUMMARY_PSAP] = ranked ? ranked->uri : result->psap,
         [SUMMARY_SERVICE] = facts->service,
         [SUMMARY_REFERENCE] = result->reference,
     };
-    size_t size = sizeof(struct summary) + 1;
+    size_t size = sizeof(struct summary);
 
-    for (size_t i = 0; i < SUMMARY_STEPS; i++)
+    for (size_t i = 0; i < SUMMARY_TEXTS; i++)
         size += texts[i] ? strlen(texts[i]) + 1 : 0;
     for (size_t i = 0; i < result->step_count; i++)
-        size += result->steps[i].applied ? strlen(result->steps[i].id) + 1 : 0;
+        size += result->steps[i].applied ? sizeof result->steps[i].id : 0;
 
     struct summary *summary = shm_malloc(size);
     if (!summary)
@@ -45,12 +35,15 @@ struct summary *summary_new(const emcsip_result *result, const struct summary *e
     summary->attempt = result->attempt;
     take_position(summary, facts);
 
-    char *end = (char *)(summary + 1);
-    for (size_t i = 0; i < SUMMARY_STEPS; i++) {
+    summary->step_count = 0;
+    for (size_t i = 0; i < result->step_count; i++)
+        if (result->steps[i].applied)
+            summary->steps[summary->step_count++] = result->steps[i].id;
+
+    char *end = (char *)&summary->steps[summary->step_count];
+    for (size_t i = 0; i < SUMMARY_TEXTS; i++) {
         summary->texts[i] = texts[i] ? end : NULL;
         end = texts[i] ? stpcpy(end, texts[i]) + 1 : end;
     }
-    list_steps(end, result);
-    summary->texts[SUMMARY_STEPS] = end;
     return summary;
 }

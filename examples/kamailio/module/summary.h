@@ -4,13 +4,7 @@
 
 #include "kamailio.h"
 
-enum summary_text {
-    SUMMARY_PSAP,
-    SUMMARY_SERVICE,
-    SUMMARY_REFERENCE,
-    SUMMARY_STEPS,
-    SUMMARY_TEXTS
-};
+enum summary_text { SUMMARY_PSAP, SUMMARY_SERVICE, SUMMARY_REFERENCE, SUMMARY_TEXTS };
 
 /* One block of shared memory. */
 struct summary {
@@ -21,6 +15,8 @@ struct summary {
     emcsip_position position;
     double radius_m;
     const char *texts[SUMMARY_TEXTS]; /* NULL where absent */
+    size_t step_count;
+    const char *steps[]; /* the ids of those applied, which lie alike in every forked process */
 };
 
 /* Sums up `result`. The position is taken from `earlier`, which may be NULL, if the result has

@@ -13,7 +13,7 @@ enum name {
     PSAP = SUMMARY_PSAP,
     SERVICE = SUMMARY_SERVICE,
     REFERENCE = SUMMARY_REFERENCE,
-    STEPS = SUMMARY_STEPS,
+    STEPS,
     NEXT_HOP,
     EVIDENCE,
     ATTEMPT,
@@ -75,8 +75,11 @@ static void put(FILE *out, const char *text)
 
 static void print_summary(FILE *out, const struct summary *summary, enum name name)
 {
-    if (name <= STEPS)
+    if (name < STEPS)
         put(out, summary->texts[name]);
+    else if (name == STEPS)
+        for (size_t i = 0; i < summary->step_count; i++)
+            (void)fprintf(out, "%s%s", i ? " " : "", summary->steps[i]);
     else if (name == NEXT_HOP)
         put(out, emcsip_hop_name(summary->next_hop));
     else if (name == EVIDENCE && summary->texts[PSAP])

@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-#define STEP_OWN_ROUTE "5.11.2/1A"
-#define STEP_RECORD_ROUTE "5.11.2/9"
-
 enum verdict serve_request(sip_msg_t *msg,
                            enum verdict (*handle)(sip_msg_t *msg, const emcsip_message *request))
 {
@@ -25,59 +22,6 @@ enum verdict serve_request(sip_msg_t *msg,
     const enum verdict verdict = request ? handle(msg, request) : VERDICT_FAILED;
     emcsip_message_free(request);
     return verdict;
-}
-
-static bool add_lumps(sip_msg_t *msg, const emcsip_edit *edit)
-{
-    /* Kamailio tells a lump in the body from one in the header by where the header ends. */
-    if (edit->kind == EMCSIP_EDIT_BODY && parse_headers(msg, HDR_EOH_F, 0) != 0)
-        return false;
-
-    struct lump *place = edit->removed
-                             ? del_lump(msg, (int)edit->offset, (int)edit->removed, HDR_OTHER_T)
-                             : anchor_lump(msg, (int)edit->offset, 0, HDR_OTHER_T);
-    if (!place || edit->length == 0)
-        return place != NULL;
-
-    char *text = pkg_malloc(edit->length);
-    if (!text)
-        return false;
-    memcpy(text, edit->text, edit->length);
-    if (insert_new_lump_after(place, text, (int)edit->length, HDR_OTHER_T))
-        return true;
-    pkg_free(text);
-    return false;
-}
-
-static bool is_of_step(const emcsip_edit *edit, const char *id)
-{
-    return edit->step && strcmp(edit->step, id) == 0;
-}
-
-static bool apply_edit(sip_msg_t *msg, const emcsip_edit *edit, bool in_dialog)
-{
-    if (edit->kind == EMCSIP_EDIT_URI) {
-        str uri = str_view(edit->text, edit->length);
-        return rewrite_uri(msg, &uri) > 0;
-    }
-    if (is_of_step(edit, STEP_RECORD_ROUTE))
-        return rr_api.record_route(msg, NULL) >= 0;
-    /* Kamailio sets Content-Length, and no lump can reach the blank lines before a message. */
-    if (edit->kind == EMCSIP_EDIT_CONTENT_LENGTH || edit->offset == 0 ||
-        (in_dialog && is_of_step(edit, STEP_OWN_ROUTE)))
-        return true;
-    return add_lumps(msg, edit);
-}
-
-bool apply_edits(sip_msg_t *msg, const emcsip_result *result, bool in_dialog)
-{
-    for (size_t i = 0; i < result->edit_count; i++) {
-        if (!apply_edit(msg, &result->edits[i], in_dialog)) {
-            LM_ERR("an edit could not be applied\n");
-            return false;
-        }
-    }
-    return true;
 }
 
 /* A message of the library's, taken apart for tm, which writes some of the fields itself. */

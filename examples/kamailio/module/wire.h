@@ -1,4 +1,4 @@
-/* From a result to the network: edits become lumps, and whole messages go out through tm. */
+/* Whole messages, on their way from and to tm. */
 #ifndef MODULE_WIRE_H
 #define MODULE_WIRE_H
 
@@ -8,10 +8,6 @@
  * `handle`. */
 enum verdict serve_request(sip_msg_t *msg,
                            enum verdict (*handle)(sip_msg_t *msg, const emcsip_message *request));
-
-/* Applies the edits of `result`, which was made from the bytes of `msg`. Record-Route is left to
- * rr, which knows the sockets; so is the Route of a request within a dialog. */
-bool apply_edits(sip_msg_t *msg, const emcsip_result *result, bool in_dialog);
 
 /* Answers the current transaction with the message of `result`. */
 enum verdict send_response(const emcsip_result *result);
