@@ -24,13 +24,17 @@ def say(text):
     print(text, file=sys.stderr, flush=True)
 
 
-def start_proxies(net):
+def start_proxies(net, all_load_module):
     hops = {"WEST": f'"{net.uri("west")}"', "EAST": f'"{net.uri("east")}"'}
+    idle_module = f"""
+        loadmodule "emcsip.so"
+        modparam("emcsip", "role", "ecscf")
+        modparam("emcsip", "policy_file", "{net.write_policy("idle", "ecscf")}")"""
+    options = {"after": idle_module if all_load_module else "", "memory_mb": MEMORY_MB}
     return [
-        Kamailio(net, "relay", CONFIGS / "relay.cfg", hops, memory_mb=MEMORY_MB),
+        Kamailio(net, "relay", CONFIGS / "relay.cfg", hops, **options),
         net.ecscf(name="module", memory_mb=MEMORY_MB),
-        Kamailio(net, "script", CONFIGS / "relay.cfg", {**hops, "WITH_EDITS": 1},
-                 memory_mb=MEMORY_MB),
+        Kamailio(net, "script", CONFIGS / "relay.cfg", {**hops, "WITH_EDITS": 1}, **options),
     ]
 
 
@@ -105,8 +109,9 @@ def start_psaps(net):
         net.psap(name, calls=None, trace=False)
 
 
-def direct_route(net, calls):
-    relay, module, script = proxies = start_proxies(net)
+def direct_route(net, calls, all_load_module=False):
+    label = net.allocator + ("_all_with_spares" if all_load_module else "")
+    relay, module, script = proxies = start_proxies(net, all_load_module)
     check_routing(net, module)
     check_routing(net, script)
     start_psaps(net)
@@ -122,9 +127,14 @@ def direct_route(net, calls):
             + ", ".join(f"{proxy.name} {costs[proxy][-1]:.0f}" for proxy in proxies))
     for other in relay, script:
         ratio = sum(costs[module]) / sum(costs[other])
-        print(f"kamailio_cpu_module_vs_{other.name}_{net.allocator} {ratio:.3f}")
+        print(f"kamailio_cpu_module_vs_{other.name}_{label} {ratio:.3f}")
     assert module.counter("default_psap") == 0
-    return compare_memory(module, f"direct_{net.allocator}", before)
+    return compare_memory(module, f"direct_{label}", before)
+
+
+def direct_route_all_with_spares(net, calls):
+    """Loading the module speeds qm up (spares.h). Here the other two proxies gain by that too."""
+    return direct_route(net, calls, all_load_module=True)
 
 
 def lrf_route(net, calls):
@@ -151,8 +161,8 @@ def main():
     calls = int(sys.argv[1]) if sys.argv[1:] else 50000
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     level = True
-    # Kamailio's default allocator takes half of a relay's time, and so hides the module's share.
-    for route, allocator in (direct_route, "qm"), (direct_route, "tlsf"), (lrf_route, "qm"):
+    for route, allocator in ((direct_route, "qm"), (direct_route_all_with_spares, "qm"),
+                             (direct_route, "tlsf"), (lrf_route, "qm")):
         with Network() as net:
             net.allocator = allocator
             level &= route(net, calls)
