@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: bench.sh [CALLS]
-# The Kamailio module under load: prints NAME RATIO lines. 50,000 calls take about six minutes.
+# The Kamailio module under load: prints NAME RATIO lines. 50,000 calls take about eight minutes.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh
