@@ -66,6 +66,7 @@ fi
 
 echo "Building in build-kamailio/" >&2
 configure build-kamailio/meson -Dkamailio_source="$tree/src" -Ddefault_library=static \
-  -Ddirectory=enabled -Dcommand=enabled -Dtests=disabled -Db_lto=true -Dc_args=-fno-plt
+  -Ddirectory=enabled -Dcommand=enabled -Dtests=disabled -Db_lto=true \
+  -Dc_args="${CPPFLAGS-} ${CFLAGS-} -fno-plt"
 quietly ninja -C build-kamailio/meson examples/kamailio/module/emcsip.so
 install -C -m 644 build-kamailio/meson/examples/kamailio/module/emcsip.so build-kamailio/modules/

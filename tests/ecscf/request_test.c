@@ -5,6 +5,14 @@
 #define ADDRESSES "P-Charging-Function-Addresses: ccf=192.0.2.5\n"
 #define EATF "ecscf.eatf=sip:eatf.example.net\necscf.eatf_return_uri="
 
+CASE(a_report_names_its_steps_with_the_catalogues_own_strings)
+{
+    route(located_invite(OWN_ROUTE));
+    assert_true(rig.result->step_count > 0);
+    for (size_t i = 0; i < rig.result->step_count; i++)
+        assert_ptr_equal(rig.result->steps[i].id, emcsip_step_find(rig.result->steps[i].id)->id);
+}
+
 CASE(emergency_uris_are_recognised)
 {
     static const char *const uris[][2] = {

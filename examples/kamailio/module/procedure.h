@@ -27,7 +27,7 @@ struct procedure procedure_begin(void);
 void procedure_use_location(struct procedure *procedure, const struct location *location);
 
 /* Logs a failure or the result's warnings, and returns the result, or NULL after a failure. It
- * lasts until this process next ends a procedure for a message; or, if `msg` is NULL, one for none.
+ * lasts until this process next runs a procedure for a message; or, if `msg` is NULL, one for none.
  */
 const emcsip_result *procedure_end(struct procedure *procedure, emcsip_status status,
                                    const sip_msg_t *msg);
