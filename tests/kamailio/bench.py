@@ -24,7 +24,7 @@ def say(text):
     print(text, file=sys.stderr, flush=True)
 
 
-def start_proxies(net, all_load_module):
+def start_proxies(net, all_load_module=False):
     hops = {"WEST": f'"{net.uri("west")}"', "EAST": f'"{net.uri("east")}"'}
     idle_module = f"""
         loadmodule "emcsip.so"
