@@ -8,8 +8,13 @@
 #include <stdint.h>
 #include <string.h>
 
-/* For what shrinks to a few instructions once its arguments are known. */
+/* For what shrinks to a few instructions once its arguments are known. Without optimisation nothing
+ * shrinks, and header.c alone would take minutes to compile. */
+#ifdef __OPTIMIZE__
 #define ALWAYS_INLINE __attribute__((always_inline)) inline
+#else
+#define ALWAYS_INLINE inline
+#endif
 
 #define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (uint8_t)(byte))
 
