@@ -6,9 +6,18 @@
 build_packages=(build-essential meson ninja-build pkg-config libosip2-dev libxml2-dev libgeos-dev
   libjansson-dev libcsv-dev libinih-dev)
 
+# as_root COMMAND...: runs it, through sudo unless this is root.
+as_root() {
+  if ((EUID == 0)); then
+    "$@"
+  else
+    sudo "$@"
+  fi
+}
+
 # need PACKAGE...: installs those of the Debian packages that are missing.
 need() {
-  local missing=() package as_root=()
+  local missing=() package
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian. Assuming that the equivalents of these are installed: $*" >&2
     return
@@ -20,9 +29,8 @@ need() {
   ((${#missing[@]})) || return 0
 
   echo "Installing ${missing[*]}" >&2
-  ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq >&2 || echo "Some package lists could not be updated." >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root apt-get update -qq >&2 || echo "Some package lists could not be updated." >&2
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 

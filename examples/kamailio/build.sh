@@ -48,9 +48,7 @@ had_kamailio=$(command -v kamailio || true)
 need "${build_packages[@]}" kamailio netbase dpkg-dev xz-utils bison flex
 # The package starts a proxy of its own, on every interface. Nobody has asked for that one.
 if [[ -z $had_kamailio && -d /run/systemd/system ]]; then
-  as_root=()
-  ((EUID == 0)) || as_root=(sudo)
-  quietly "${as_root[@]}" systemctl disable --now kamailio
+  quietly as_root systemctl disable --now kamailio
 fi
 mkdir -p build-kamailio/modules
 exec {lock}>build-kamailio/lock
