@@ -9,7 +9,7 @@ struct text charging_value(const struct sip *sip, struct text name);
 
 static inline struct text charging_get(const struct sip *sip, const char *name)
 {
-    return sip_has(sip, H_P_CHARGING_VECTOR) ? charging_value(sip, text_of(name)) : NO_TEXT;
+    return charging_value(sip, text_of(name));
 }
 
 /* The parameters that make up access-network-charging-info, or absent. */
