@@ -20,6 +20,12 @@ def refusal(node, *command):
     raise AssertionError(f"{command} did not fail")
 
 
+def ecscf_config_with(net, route, statements):
+    """The shipped configuration, with `statements` at the start of one of its routes."""
+    before, after = (EXAMPLES / "ecscf.cfg").read_text().split(f"{route} {{")
+    return net.write("changed.cfg", f"{before}{route} {{ {statements}{after}")
+
+
 def test_policy_by_modparam_overrides_the_file(net):
     net.ecscf(after=f'modparam("emcsip", "policy", "ecscf.default_psap = {net.uri("other")}")')
     other = net.psap("other")
@@ -261,11 +267,9 @@ def test_kemi(net):
 
 def test_script_answers_in_place_of_the_library(net):
     """The LRF must hear that the call is over, though the library never saw its end."""
-    config = (EXAMPLES / "ecscf.cfg").read_text().replace(
-        "failure_route[ATTEMPT] {",
-        'failure_route[ATTEMPT] { if (t_check_status("486")) { t_reply("480", "Away"); exit; }')
-    ecscf = Kamailio(net, "ecscf", net.write("changed.cfg", config),
-                     net.files_of("ecscf", "ecscf", lrf=net.uri("lrf")))
+    config = ecscf_config_with(net, "failure_route[ATTEMPT]",
+                               'if (t_check_status("486")) { t_reply("480", "Away"); exit; }')
+    ecscf = Kamailio(net, "ecscf", config, net.files_of("ecscf", "ecscf", lrf=net.uri("lrf")))
     lrf = net.lrf()
     net.psap("west", scenarios.refuses("486 Busy Here"))
     net.call(Caller(NEAR_EAST).gets(480))
@@ -276,10 +280,9 @@ def test_script_answers_in_place_of_the_library(net):
 
 def test_script_and_library_edit_the_same_lines(net):
     """The library's edits win, and none of the script's text is left astray."""
-    config = (EXAMPLES / "ecscf.cfg").read_text().replace(
-        "onreply_route[REPLY] {",
-        'onreply_route[REPLY] { subst_hf("P-Asserted-Identity", "/desk/stray/", "f");')
-    ecscf = Kamailio(net, "ecscf", net.write("changed.cfg", config),
+    config = ecscf_config_with(net, "onreply_route[REPLY]",
+                               'subst_hf("P-Asserted-Identity", "/desk/stray/", "f");')
+    ecscf = Kamailio(net, "ecscf", config,
                      {**net.files_of("ecscf", "ecscf", privacy="honour"), "WITH_LOCATE": 1},
                      after="""route[LOCATE] {
                          remove_hf("Route");
