@@ -52,10 +52,6 @@ def check_routing(net, proxy):
                 "icid-value=icid-1;orig-ioi=visited.invalid;term-ioi=ims.invalid")
 
 
-def pids(node):
-    return [record["pid"] for record in node.records("pkg.stats")]
-
-
 def cpu_ns(processes):
     return sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for pid in processes)
 
@@ -67,7 +63,7 @@ def await_rest(node):
 def memory(node):
     """Bytes in use: shared, Kamailio's private pools, and the heaps where the library works."""
     heap_kib = sum(int(re.search(r"VmData:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
-                   for pid in pids(node))
+                   for pid in node.pids())
     return {"shared": int(node.records("core.shmmem")[0]["used"]),
             "private": sum(int(record["used"]) for record in node.records("pkg.stats")),
             "heap": heap_kib * 1024}
@@ -76,7 +72,7 @@ def memory(node):
 def place_calls(net, nodes, calls):
     """Places as many calls through each node, all at the same time, so that whatever else the
     machine does weighs on all alike. Returns each node's CPU microseconds a call."""
-    processes = [pids(node) for node in nodes]
+    processes = [node.pids() for node in nodes]
     places = net.write("places", f"SEQUENTIAL\n{IN_WEST}\n{IN_EAST}\n")
     options = ["-r", RATE, "-l", RATE, "-inf", places, "-recv_timeout", 30000]
     before = [cpu_ns(of_node) for of_node in processes]
@@ -101,7 +97,7 @@ def compare_memory(node, label, before):
     calls = node.counter("calls") + node.counter("redirects")
     return (after["shared"] - before["shared"] < calls
             and after["private"] - before["private"] < calls
-            and after["heap"] - before["heap"] <= HEAP_SLACK * len(pids(node)))
+            and after["heap"] - before["heap"] <= HEAP_SLACK * len(node.pids()))
 
 
 def start_psaps(net):

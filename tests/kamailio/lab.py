@@ -104,6 +104,10 @@ class Kamailio(Process):
         return [dict(re.findall(r"(\w+): ?(.*)", record))
                 for record in re.findall(r"\{(.*?)\}", self.rpc(*words), re.S)]
 
+    def pids(self):
+        """The main process is the first."""
+        return [int(line) for line in self.rpc("core.ps").splitlines()[::2]]
+
     def counter(self, name):
         return int(self.records("cnt.grp_get_all", "emcsip")[0][name])
 

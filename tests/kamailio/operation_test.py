@@ -2,8 +2,12 @@
 
 import http.client
 import http.server
+import os
 import re
+import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import scenarios
 from lab import CONFIGS, EXAMPLES, PORT, Kamailio, RpcError, wait_until
@@ -245,6 +249,28 @@ def test_lrf_restart_keeps_live_references(net):
     lrf.stop()
     saved.write_bytes(saved.read_bytes()[:-9])
     assert "the LRF starts with no calls" in net.lrf().log()
+
+
+def test_a_worker_that_hangs_does_not_hold_up_a_restart(net):
+    """Kamailio's workers can deadlock in their handler for SIGTERM. Here one is frozen instead."""
+    def is_in_state(pid, state):
+        return f"State:\t{state}" in Path(f"/proc/{pid}/status").read_text()
+
+    def stop_with_a_frozen_worker(node):
+        main, *_, worker = node.pids()
+        os.kill(worker, signal.SIGSTOP)
+        # While the main process deals with that SIGCHLD, it would miss a SIGTERM.
+        wait_until(lambda: is_in_state(worker, "T") and is_in_state(main, "S"), "a frozen worker")
+        node.stop()
+
+    ecscf, lrf = net.ecscf_and_lrf()
+    dispatcher = Kamailio(net, "dispatcher", EXAMPLES / "dispatcher.cfg",
+                          {"LIST_FILE": f'"{net.write("dispatcher.list", "")}"'})
+    net.psap("west")
+    net.call(Caller().stays())
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(stop_with_a_frozen_worker, [ecscf, lrf, dispatcher]))
+    assert net.lrf().counter("references_in_use") == 1
 
 
 def test_kemi(net):
