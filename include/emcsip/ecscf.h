@@ -57,11 +57,13 @@ EMCSIP_API emcsip_status emcsip_ecscf_request(const emcsip_policy *policy, const
                                               emcsip_call *call, const emcsip_message *request,
                                               emcsip_result **result);
 
-/* Handles a response to `request`, which is always the request as it was received; for a 1xx or 2xx
- * to the initial request it may be NULL. Gives FORWARD for the next attempt, whose edits are to
- * `request`; RELAY, whose edits are to `response`; REPLY in place of a 3xx that leads nowhere; or
- * NONE for a 100 and for what comes too late. Only results about the initial request speak of its
- * timer. EMCSIP_ERR_PRECONDITION: an initial request that `call` has not routed. */
+/* Handles a response to `request`, which is always the request as it was received. Gives FORWARD
+ * for the next attempt, whose edits are to `request`; RELAY, whose edits are to `response`; REPLY
+ * in place of a 3xx that leads nowhere; or NONE for a 100 and for what comes too late. Only results
+ * about the initial request speak of its timer. EMCSIP_ERR_PRECONDITION: an initial request that
+ * `call` has not routed.
+ * `request` may be NULL for a 1xx or 2xx with the initial request's From tag and CSeq number. For
+ * any other that gives EMCSIP_ERR_ARGUMENT and changes nothing, so a host can then pass it. */
 EMCSIP_API emcsip_status emcsip_ecscf_response(const emcsip_policy *policy, const emcsip_host *host,
                                                emcsip_call *call, const emcsip_message *request,
                                                const emcsip_message *response,

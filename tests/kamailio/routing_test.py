@@ -237,3 +237,15 @@ def test_bye_that_never_comes(net):
     # A call that the E-CSCF has forgotten can still be ended.
     net.hang_up(caller)
     west.finish()
+
+
+def test_answer_that_misquotes_its_request(net):
+    """tm knows a response by its Via. The caller is not to learn the desk's identity from one."""
+    net.ecscf()
+    for name, longitude, header, misquoted in (
+            ("west", IN_WEST, "[last_From:]", "From: <sip:caller@ims.invalid>;tag=other"),
+            ("east", IN_EAST, "[last_CSeq:]", "CSeq: 7 INVITE")):
+        net.psap(name, scenarios.answers().replace(header, misquoted))
+        caller = net.dial(Caller(longitude).stays(), name=f"to-{name}")
+        for start in "SIP/2.0 180", "SIP/2.0 200":
+            assert caller.first(start).one("P-Asserted-Identity").startswith("<tel:112")

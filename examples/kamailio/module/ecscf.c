@@ -83,14 +83,30 @@ static void note_attempt(struct call *call, const emcsip_result *result)
 struct input {
     const emcsip_message *request;
     const emcsip_message *response;
+    const sip_msg_t *unread_request; /* in place of `request`, which an answer seldom needs */
     bool unreachable;
 };
+
+static emcsip_status ask_about_response(struct procedure *run, emcsip_call *state,
+                                        struct input input)
+{
+    emcsip_status status = emcsip_ecscf_response(run->policy, &run->host, state, input.request,
+                                                 input.response, &run->result);
+
+    if (status == EMCSIP_ERR_ARGUMENT && input.unread_request) {
+        emcsip_message *request = read_message(input.unread_request);
+
+        status = emcsip_ecscf_response(run->policy, &run->host, state, request, input.response,
+                                       &run->result);
+        emcsip_message_free(request);
+    }
+    return status;
+}
 
 static emcsip_status ask_library(struct procedure *run, emcsip_call *state, struct input input)
 {
     if (input.response)
-        return emcsip_ecscf_response(run->policy, &run->host, state, input.request, input.response,
-                                     &run->result);
+        return ask_about_response(run, state, input);
     if (input.unreachable)
         return emcsip_ecscf_unreachable(run->policy, &run->host, state, input.request,
                                         &run->result);
@@ -138,18 +154,18 @@ static const emcsip_result *follow(const struct cell *transaction, const struct 
                                    int branch, const sip_msg_t *reply, const sip_msg_t *msg)
 {
     const bool succeeds = reply && reply->REPLY_STATUS < 300;
-    const bool needs_request = !succeeds || !leg->initial;
-    emcsip_message *request = needs_request ? read_message(transaction->uas.request) : NULL;
+    const sip_msg_t *unread = succeeds && leg->initial ? transaction->uas.request : NULL;
+    emcsip_message *request = unread ? NULL : read_message(transaction->uas.request);
     emcsip_message *response = reply ? read_message(reply) : NULL;
     const emcsip_result *result = NULL;
 
     /* A refusal that cannot be read is still a reason to try the next PSAP. */
-    if ((request || !needs_request) && (response || !succeeds)) {
+    if ((request || unread) && (response || !succeeds)) {
         struct procedure run = procedure_begin();
 
         run.host.attempt = attempt_of(leg, branch);
         run.host.last_attempt = is_last_branch(transaction);
-        result = advance(&run, leg, (struct input){request, response, !response}, msg);
+        result = advance(&run, leg, (struct input){request, response, unread, !response}, msg);
     }
     emcsip_message_free(response);
     emcsip_message_free(request);
