@@ -56,15 +56,11 @@ def cpu_ns(processes):
     return sum(int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) for pid in processes)
 
 
-def await_rest(node):
-    wait_until(lambda: node.records("tm.stats")[0]["current"] == "0", "transactions to end", 60)
-
-
 def memory(node):
     """Bytes in use: shared, Kamailio's private pools, and the heaps where the library works."""
     heap_kib = sum(int(re.search(r"VmData:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
                    for pid in node.pids())
-    return {"shared": int(node.records("core.shmmem")[0]["used"]),
+    return {"shared": node.shared_bytes(),
             "private": sum(int(record["used"]) for record in node.records("pkg.stats")),
             "heap": heap_kib * 1024}
 
@@ -84,7 +80,7 @@ def place_calls(net, nodes, calls):
     time.sleep(1.3)  # tm frees its transactions; asking over RPC would cost the node CPU time
     costs = [(cpu_ns(of_node) - start) / calls / 1000 for of_node, start in zip(processes, before)]
     for node in nodes:
-        await_rest(node)
+        wait_until(lambda: node.records("tm.stats")[0]["current"] == "0", "transactions to end", 60)
     return costs
 
 
@@ -140,11 +136,8 @@ def lrf_route(net, calls):
 
     def load(count):
         place_calls(net, [ecscf], count)
-        for node, counter in ((lrf, "references_in_use"), (lrf, "subscriptions"),
-                              (ecscf, "watchers"), (ecscf, "dialogs")):
-            wait_until(lambda: node.counter(counter) == 0, f"{counter} to be 0", 60)
-        await_rest(ecscf)
-        await_rest(lrf)
+        ecscf.await_rest()
+        lrf.await_rest()
 
     load(4 * RATE)
     before = {node: memory(node) for node in (ecscf, lrf)}

@@ -114,6 +114,19 @@ class Kamailio(Process):
     def await_counter(self, name, value):
         wait_until(lambda: self.counter(name) == value, f"{name} to be {value} at {self.name}")
 
+    def await_rest(self):
+        """Waits until nothing is left of any call."""
+        def is_at_rest():
+            [counters] = self.records("cnt.grp_get_all", "emcsip")
+            return self.records("tm.stats")[0]["current"] == "0" and all(
+                counters[name] == "0" for name in
+                ("live_calls", "dialogs", "watchers", "references_in_use", "subscriptions"))
+
+        wait_until(is_at_rest, f"{self.name} to come to rest", 3 * PATIENCE_S)
+
+    def shared_bytes(self):
+        return int(self.records("core.shmmem")[0]["used"])
+
     def await_log(self, pattern):
         return wait_until(lambda: re.search(pattern, self.log()), f"{self.name} to log {pattern}")
 

@@ -102,6 +102,7 @@ def test_lrf_routing_and_bye_from_the_caller(net):
     assert (live["reference"], live["call_id"]) == (FIRST_REFERENCE, invite.one("Call-ID"))
     assert (live["caller"], live["psap"]) == (f"tel:{CALLER}", net.uri("east"))
     assert (ecscf.counter("watchers"), lrf.counter("references_in_use")) == (1, 1)
+    assert ecscf.counter("dialogs") == 1
 
     net.hang_up(caller)
     east.finish()

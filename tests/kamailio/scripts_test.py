@@ -1,7 +1,9 @@
 """The demo, and the premise of the benchmark."""
 
+import contextlib
 import os
 import re
+import signal
 import subprocess
 
 import bench
@@ -9,8 +11,14 @@ from lab import EXAMPLES
 
 
 def run_demo(path):
-    return subprocess.run([EXAMPLES / "demo.sh"], capture_output=True, text=True,
-                          env={**os.environ, "PATH": path})
+    """However the demo ends, nothing that it started is left in its process group."""
+    with subprocess.Popen([EXAMPLES / "demo.sh"], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                          text=True, env={**os.environ, "PATH": path}, process_group=0) as demo:
+        output = demo.communicate()
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(demo.pid, signal.SIGKILL)
+        raise AssertionError("the demo left processes behind")
+    return subprocess.CompletedProcess(demo.args, demo.returncode, *output)
 
 
 def test_demo(net):
