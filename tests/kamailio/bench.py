@@ -80,7 +80,7 @@ def place_calls(net, nodes, calls):
     time.sleep(1.3)  # tm frees its transactions; asking over RPC would cost the node CPU time
     costs = [(cpu_ns(of_node) - start) / calls / 1000 for of_node, start in zip(processes, before)]
     for node in nodes:
-        wait_until(lambda: node.records("tm.stats")[0]["current"] == "0", "transactions to end", 60)
+        wait_until(lambda: not node.has_transactions(), "transactions to end", 60)
     return costs
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from lab import EXAMPLES, PORT, Kamailio, wait_until
+from lab import PORT, wait_until
 from runner import over
 from scenarios import Caller
 
@@ -23,11 +23,9 @@ def start_cluster(net):
     for name, prefix in RANGES.items():
         nodes[name] = net.lrf(name=name, references=f"tel:{prefix}0000..tel:{prefix}9999",
                               ecscfs=", ".join(map(net.uri, ECSCFS)))
-    listed = net.write("dispatcher.list", "".join(
-        f"{number} {net.uri(name)}\n"
-        for number, names in ((1, ECSCFS), (2, RANGES)) for name in names))
-    Kamailio(net, "dispatcher", EXAMPLES / "dispatcher.cfg", {"LIST_FILE": f'"{listed}"'},
-             memory_mb=128)
+    destinations = "".join(f"{number} {net.uri(name)}\n"
+                           for number, names in ((1, ECSCFS), (2, RANGES)) for name in names)
+    net.dispatcher(destinations, memory_mb=128)
     return nodes
 
 

@@ -3,7 +3,7 @@
 import re
 
 import scenarios
-from lab import CONFIGS, EXAMPLES, Kamailio
+from lab import CONFIGS, EXAMPLES
 from network import FIRST_REFERENCE
 from scenarios import IN_EAST, IN_FAR, NEAR_EAST, Caller
 
@@ -15,9 +15,8 @@ def ecscf_config_with(net, route, statements):
 
 
 def kemi_node(net, role, **keys):
-    defines = {**net.files_of(role, role, **keys), "ROLE": f'"{role}"',
-               "SCRIPT": f'"{CONFIGS}/kemi.lua"'}
-    return Kamailio(net, role, CONFIGS / "kemi.cfg", defines)
+    defines = {"ROLE": f'"{role}"', "SCRIPT": f'"{CONFIGS}/kemi.lua"'}
+    return net.node(role, config=CONFIGS / "kemi.cfg", defines=defines, **keys)
 
 
 def test_kemi(net):
@@ -61,7 +60,7 @@ def test_script_answers_in_place_of_the_library(net):
     """The LRF must hear that the call is over, though the library never saw its end."""
     config = ecscf_config_with(net, "failure_route[ATTEMPT]",
                                'if (t_check_status("486")) { t_reply("480", "Away"); exit; }')
-    ecscf = Kamailio(net, "ecscf", config, net.files_of("ecscf", "ecscf", lrf=net.uri("lrf")))
+    ecscf = net.ecscf(config=config, lrf=net.uri("lrf"))
     lrf = net.lrf()
     net.psap("west", scenarios.refuses("486 Busy Here"))
     net.call(Caller(NEAR_EAST).gets(480))
@@ -74,16 +73,15 @@ def test_script_and_library_edit_the_same_lines(net):
     """The library's edits win, and none of the script's text is left astray."""
     config = ecscf_config_with(net, "onreply_route[REPLY]",
                                'subst_hf("P-Asserted-Identity", "/desk/stray/", "f");')
-    ecscf = Kamailio(net, "ecscf", config,
-                     {**net.files_of("ecscf", "ecscf", privacy="honour"), "WITH_LOCATE": 1},
-                     after="""route[LOCATE] {
-                         remove_hf("Route");
-                         subst_hf("From", "/ims/stray/", "f");
-                         search_append("P-Access-Network-Info: ", "stray");
-                         replace_body("49170", "stray");
-                         subst_hf("Priority", "/urgent/emergency/", "f");
-                         insert_hf("X-Kept: 1\\r\\n", "From");
-                     }""")
+    ecscf = net.ecscf(config=config, privacy="honour", defines={"WITH_LOCATE": 1},
+                      after="""route[LOCATE] {
+                          remove_hf("Route");
+                          subst_hf("From", "/ims/stray/", "f");
+                          search_append("P-Access-Network-Info: ", "stray");
+                          replace_body("49170", "stray");
+                          subst_hf("Priority", "/urgent/emergency/", "f");
+                          insert_hf("X-Kept: 1\\r\\n", "From");
+                      }""")
     west = net.psap("west")
     caller = net.call(Caller(headers=["Privacy: user", "Priority: urgent"]).hangs_up())
 

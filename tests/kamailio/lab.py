@@ -106,7 +106,7 @@ class Kamailio(Process):
 
     def pids(self):
         """The main process is the first."""
-        return [int(line) for line in self.rpc("core.ps").splitlines()[::2]]
+        return [int(record["pid"]) for record in self.records("pkg.stats")]
 
     def counter(self, name):
         return int(self.records("cnt.grp_get_all", "emcsip")[0][name])
@@ -114,13 +114,14 @@ class Kamailio(Process):
     def await_counter(self, name, value):
         wait_until(lambda: self.counter(name) == value, f"{name} to be {value} at {self.name}")
 
+    def has_transactions(self):
+        return self.records("tm.stats")[0]["current"] != "0"
+
     def await_rest(self):
         """Waits until nothing is left of any call."""
         def is_at_rest():
-            [counters] = self.records("cnt.grp_get_all", "emcsip")
-            return self.records("tm.stats")[0]["current"] == "0" and all(
-                counters[name] == "0" for name in
-                ("live_calls", "dialogs", "watchers", "references_in_use", "subscriptions"))
+            gauges = "live_calls", "dialogs", "watchers", "references_in_use", "subscriptions"
+            return not self.has_transactions() and not any(map(self.counter, gauges))
 
         wait_until(is_at_rest, f"{self.name} to come to rest", 3 * PATIENCE_S)
 

@@ -50,9 +50,10 @@ class Network(Lab):
                 "POOL_FILE": f'"{self.folder}/{name}.pool"',
                 "PSAP_FILE": f'"{psaps if psaps.exists() else self.write_map()}"'}
 
-    def node(self, role, name=None, defines=None, before="", after="", memory_mb=64, **keys):
+    def node(self, role, name=None, config=None, defines=None, before="", after="", memory_mb=64,
+             **keys):
         name = name or role
-        node = Kamailio(self, name, EXAMPLES / f"{role}.cfg",
+        node = Kamailio(self, name, config or EXAMPLES / f"{role}.cfg",
                         {**self.files_of(name, role, **keys), **(defines or {})}, before, after,
                         memory_mb)
         assert node.is_running(), node.log()
@@ -66,6 +67,11 @@ class Network(Lab):
 
     def ecscf_and_lrf(self, **ecscf_options):
         return self.ecscf(lrf=self.uri("lrf"), **ecscf_options), self.lrf()
+
+    def dispatcher(self, destinations="", **options):
+        listed = self.write("dispatcher.list", destinations)
+        return Kamailio(self, "dispatcher", EXAMPLES / "dispatcher.cfg",
+                        {"LIST_FILE": f'"{listed}"'}, **options)
 
     def psap(self, name, scenario=None, calls=1, trace=True):
         """Also plays a BGCF, or an LRF that is out of order."""

@@ -5,7 +5,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from lab import EXAMPLES, Kamailio, wait_until
+from lab import wait_until
 from scenarios import Caller
 
 
@@ -48,8 +48,7 @@ def test_a_worker_that_hangs_does_not_hold_up_a_restart(net):
         node.stop()
 
     ecscf, lrf = net.ecscf_and_lrf()
-    dispatcher = Kamailio(net, "dispatcher", EXAMPLES / "dispatcher.cfg",
-                          {"LIST_FILE": f'"{net.write("dispatcher.list", "")}"'})
+    dispatcher = net.dispatcher()
     net.psap("west")
     net.call(Caller().stays())
     with ThreadPoolExecutor() as pool:
