@@ -9,6 +9,7 @@ subdir('policy')
 subdir('store')
 subdir('procedure')
 subdir('ecscf')
+subdir('notifier')
 subdir('lrf')
 subdir('ue')
 

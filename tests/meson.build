@@ -9,6 +9,7 @@ subdir('support')
 unit_tests = []
 subdir('base')
 subdir('ecscf')
+subdir('notifier')
 subdir('lrf')
 subdir('ue')
 subdir('sip')

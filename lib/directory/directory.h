@@ -2,8 +2,8 @@
 #ifndef DIRECTORY_DIRECTORY_H
 #define DIRECTORY_DIRECTORY_H
 
-#include "directory/map.h"
-#include "directory/rules.h"
+#include "directory/geometry/map.h"
+#include "directory/rules/rules.h"
 
 #include <emcsip/directory.h>
 

@@ -1,6 +1,6 @@
 #include "base/growth.h"
 #include "directory/directory.h"
-#include "directory/geodetic.h"
+#include "directory/geometry/geodetic.h"
 
 static bool is_query(const emcsip_query *query)
 {
@@ -18,29 +18,29 @@ static bool is_query(const emcsip_query *query)
 
 /* Tries each kind of evidence in turn. There is an answer even if memory runs out. */
 static emcsip_status find_answer(const emcsip_directory *directory, const emcsip_query *query,
-                                 struct answer *answer)
+                                 struct shortlist *shortlist)
 {
     struct service_chain chain = service_chain(&directory->services, query->service);
     emcsip_status status = EMCSIP_OK;
 
-    answer->count = 0;
+    shortlist->count = 0;
     rules_limit_chain(&directory->rules, &chain);
-    for (size_t i = 0; i < query->location_count && answer->count == 0; i++)
-        if (geodetic_answer(&directory->map, query->locations[i], &chain, answer) != EMCSIP_OK)
+    for (size_t i = 0; i < query->location_count && shortlist->count == 0; i++)
+        if (geodetic_answer(&directory->map, query->locations[i], &chain, shortlist) != EMCSIP_OK)
             status = EMCSIP_ERR_MEMORY;
-    if (answer->count == 0)
-        rules_answer(&directory->rules, query, &chain, answer);
+    if (shortlist->count == 0)
+        rules_answer(&directory->rules, query, &chain, shortlist);
     return status;
 }
 
-static emcsip_psap psap_of(const struct answer *answer, size_t rank)
+static emcsip_psap psap_of(const struct shortlist *shortlist, size_t rank)
 {
-    const struct choice *choice = &answer->choices[rank];
+    const struct choice *choice = &shortlist->choices[rank];
 
     return (emcsip_psap){
         .size = sizeof(emcsip_psap),
         .uri = choice->target->uri,
-        .evidence = answer->evidence,
+        .evidence = shortlist->evidence,
         .share = choice->share,
         .needs_ibcf = choice->target->needs_ibcf,
     };
@@ -53,15 +53,15 @@ emcsip_status emcsip_directory_lookup(const emcsip_directory *directory, const e
         !count)
         return EMCSIP_ERR_ARGUMENT;
 
-    struct answer answer;
-    const emcsip_status status = find_answer(directory, query, &answer);
+    struct shortlist shortlist;
+    const emcsip_status status = find_answer(directory, query, &shortlist);
     if (status != EMCSIP_OK)
         return status;
 
     const size_t stride = psaps->size;
-    *count = answer.count < capacity ? answer.count : capacity;
+    *count = shortlist.count < capacity ? shortlist.count : capacity;
     for (size_t rank = 0; rank < *count; rank++) {
-        emcsip_psap psap = psap_of(&answer, rank);
+        emcsip_psap psap = psap_of(&shortlist, rank);
 
         psap.size = stride;
         memcpy((char *)psaps + rank * stride, &psap, stride < sizeof psap ? stride : sizeof psap);
@@ -75,11 +75,11 @@ emcsip_status emcsip_directory_select(void *directory, const emcsip_query *query
     if (!directory || !is_query(query) || !ranking)
         return EMCSIP_ERR_ARGUMENT;
 
-    struct answer answer;
-    const emcsip_status status = find_answer(directory, query, &answer);
+    struct shortlist shortlist;
+    const emcsip_status status = find_answer(directory, query, &shortlist);
 
-    for (size_t rank = 0; rank < answer.count; rank++) {
-        const emcsip_psap psap = psap_of(&answer, rank);
+    for (size_t rank = 0; rank < shortlist.count; rank++) {
+        const emcsip_psap psap = psap_of(&shortlist, rank);
         if (!emcsip_ranking_add(ranking, &psap))
             break;
     }

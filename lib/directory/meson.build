@@ -8,32 +8,17 @@ if not (geos.found() and jansson.found() and libcsv.found())
   subdir_done()
 endif
 
+directory_sources = files('lookup.c')
+subdir('common')
+subdir('geometry')
+subdir('rules')
+subdir('sources')
+
 # Tests link this archive beside the core's internals.
 directory_dependencies = [geos, jansson, libcsv, libm]
 directory_internals = static_library(
   'emcsip-directory-internals',
-  'answer.c',
-  'array.c',
-  'box_tree.c',
-  'crs.c',
-  'feature.c',
-  'fold.c',
-  'footprint.c',
-  'geodetic.c',
-  'geojson.c',
-  'load.c',
-  'loader.c',
-  'lookup.c',
-  'map.c',
-  'names.c',
-  'records.c',
-  'region.c',
-  'repair.c',
-  'rows.c',
-  'rules.c',
-  'service.c',
-  'share.c',
-  'table.c',
+  directory_sources,
   c_args: strict,
   include_directories: [public_include, internal_include],
   dependencies: directory_dependencies,

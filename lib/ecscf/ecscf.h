@@ -3,8 +3,8 @@
 #define ECSCF_ECSCF_H
 
 #include "ecscf/call.h"
+#include "procedure/facts.h"
 #include "procedure/redirect.h"
-#include "procedure/situation.h"
 
 struct ecscf_run {
     struct run base;
@@ -16,7 +16,7 @@ struct ecscf_run {
     bool toward_psap; /* where the outgoing message goes */
     bool retry;       /* a step has chosen what to try next */
 
-    struct situation situation;
+    struct location_info location_info;
     struct uri target;        /* call.target, parsed */
     struct text tel_uri;      /* its tel URI if it is in the PSTN; else absent */
     emcsip_message *redirect; /* call.redirect, parsed; or NULL */

@@ -4,13 +4,10 @@ sources += files(
   'charging.c',
   'dialog.c',
   'identity.c',
-  'notifier.c',
-  'notify.c',
   'privacy.c',
   'request.c',
   'response.c',
   'routing.c',
   'session_timer.c',
-  'subscribe.c',
   'targets.c',
 )

@@ -5,7 +5,7 @@
 
 static struct outcome recognise_emergency(struct ecscf_run *run)
 {
-    if (!situation_recognise(&run->base, &run->request->sip))
+    if (!facts_recognise(&run->base, &run->request->sip))
         return skipped("the Request-URI is neither an sos URN nor an emergency number");
     return applied(SAY(&run->base, TEXT("the service is "), text_of(run->base.facts->service)));
 }
@@ -23,12 +23,12 @@ static struct outcome reject_other_request(struct ecscf_run *run)
 
 static struct outcome get_location(struct ecscf_run *run)
 {
-    return situation_locate(&run->base, &run->situation);
+    return facts_locate(&run->base, &run->location_info);
 }
 
 static struct outcome withhold_unroutable_location(struct ecscf_run *run)
 {
-    return situation_gate(&run->base, &run->situation);
+    return facts_gate(&run->base, &run->location_info);
 }
 
 static struct outcome be_void(struct ecscf_run *run)
@@ -146,7 +146,7 @@ void make_attempt(struct ecscf_run *run)
     struct call *call = &run->call;
 
     run->toward_psap = true;
-    run->situation.request = run->request;
+    run->location_info.request = run->request;
     call->hop = EMCSIP_HOP_PSAP;
     call->heard = false;
     recall_redirect(run);
@@ -191,7 +191,7 @@ void enter_dialog(struct ecscf_run *run)
     }
     /* Of a call that the host has forgotten, From still shows what was dialled. */
     const struct sip dialled = {.uri = sip_first_uri(request, H_FROM)};
-    run->toward_psap = !situation_recognise(&run->base, &dialled);
+    run->toward_psap = !facts_recognise(&run->base, &dialled);
     *run->base.facts = (emcsip_facts){0};
 }
 

@@ -121,7 +121,7 @@ static emcsip_hop hop_for_target(struct ecscf_run *run)
 struct outcome select_psap(struct ecscf_run *run)
 {
     if (!run->call.target.length) {
-        situation_rank(&run->base, &run->situation);
+        facts_rank(&run->base, &run->location_info);
         queue_ranking(run);
         if (!take_next_target(run))
             take_default_target(run);

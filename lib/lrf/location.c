@@ -34,15 +34,16 @@ static struct text location_reference(struct lrf_run *run)
  * handsets send documents that break the schema, and the original travels in the request anyway. */
 static struct text location_object(struct lrf_run *run)
 {
-    const struct situation *situation = &run->situation;
-    const size_t count = situation->from_host ? situation->from_host : situation->locations.count;
+    const struct location_info *location_info = &run->location_info;
+    const size_t count =
+        location_info->from_host ? location_info->from_host : location_info->locations.count;
     struct buffer out = buffer_in(run->base.arena);
 
-    if (situation->from_host && text_is_utf8(situation->best_document) &&
-        !text_find_char(situation->best_document, '\0'))
-        return situation->best_document;
+    if (location_info->from_host && text_is_utf8(location_info->best_document) &&
+        !text_find_char(location_info->best_document, '\0'))
+        return location_info->best_document;
     if (count)
-        pidf_write(&out, run->call.caller, situation->locations.items, count, NULL);
+        pidf_write(&out, run->call.caller, location_info->locations.items, count, NULL);
     return buffer_text(&out);
 }
 

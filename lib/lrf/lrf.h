@@ -3,8 +3,8 @@
 #define LRF_LRF_H
 
 #include "lrf/pool.h"
+#include "procedure/facts.h"
 #include "procedure/originate.h"
-#include "procedure/situation.h"
 
 #include <emcsip/lrf.h>
 
@@ -27,7 +27,7 @@ struct lrf_run {
     const emcsip_message *message; /* the one received, or NULL */
 
     /* 5.12.2 */
-    struct situation situation;
+    struct location_info location_info;
     struct contact *contacts;
     size_t contact_count;
     struct live_call call; /* to be stored if it has a reference or a token */

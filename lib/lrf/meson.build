@@ -1,10 +1,10 @@
 sources += files(
+  'free_list.c',
   'location.c',
   'lrf.c',
   'notify.c',
   'pool.c',
   'redirect.c',
-  'stock.c',
   'subscribe.c',
   'supl.c',
 )

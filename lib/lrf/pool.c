@@ -72,7 +72,7 @@ emcsip_status emcsip_pool_new(const emcsip_policy *policy, const emcsip_allocato
         return EMCSIP_ERR_MEMORY;
     *made = (emcsip_pool){.calls = {.kind = &call_kind, .allocator = chosen},
                           .subscriptions = {.kind = &subscription_kind, .allocator = chosen}};
-    status = stock_init(&made->stock, policy, &chosen);
+    status = free_list_init(&made->free_list, policy, &chosen);
     if (status == EMCSIP_OK)
         *pool = made;
     else
@@ -86,7 +86,7 @@ void emcsip_pool_free(emcsip_pool *pool)
         return;
 
     const emcsip_allocator allocator = pool->calls.allocator;
-    stock_free(&pool->stock);
+    free_list_free(&pool->free_list);
     table_clear(&pool->calls);
     table_clear(&pool->subscriptions);
     release(&allocator, pool);
@@ -101,7 +101,7 @@ emcsip_status emcsip_pool_save(const emcsip_pool *pool, void **bytes, size_t *si
     saver_open(&saver, EMCSIP_STATE_POOL);
     save_table(&saver, &pool->calls);
     save_table(&saver, &pool->subscriptions);
-    stock_save(&pool->stock, &saver);
+    free_list_save(&pool->free_list, &saver);
     return saver_close(&saver, bytes, size);
 }
 
@@ -109,7 +109,7 @@ static void load_pool(emcsip_pool *pool, struct loader *loader)
 {
     load_table(loader, &pool->calls, &(struct live_call){0});
     load_table(loader, &pool->subscriptions, &(struct subscription){0});
-    stock_load(&pool->stock, loader, &pool->calls);
+    free_list_load(&pool->free_list, loader, &pool->calls);
     for (const struct entry *entry = pool->calls.oldest; entry; entry = entry->newer) {
         const struct text key = ((const struct live_call *)entry)->reference_key;
 
@@ -151,7 +151,7 @@ emcsip_status pool_put_call(emcsip_pool *pool, const struct live_call *call)
     if (!table_put(&pool->calls, call))
         return EMCSIP_ERR_MEMORY;
     if (takes) {
-        stock_take(&pool->stock);
+        free_list_take(&pool->free_list);
         pool->in_use++;
     }
     return EMCSIP_OK;
@@ -168,7 +168,7 @@ void pool_end_call(emcsip_pool *pool, struct live_call *call, int64_t now_ms)
         }
     }
     if (call->slot != NO_SLOT)
-        stock_give_back(&pool->stock, call->slot, now_ms);
+        free_list_give_back(&pool->free_list, call->slot, now_ms);
     pool->in_use -= call->reference_key.length > 0;
     table_remove(&pool->calls, call);
 }
@@ -282,7 +282,7 @@ int64_t emcsip_pool_due(const emcsip_pool *pool)
 
 size_t emcsip_pool_capacity(const emcsip_pool *pool)
 {
-    return pool->stock.capacity;
+    return pool->free_list.capacity;
 }
 
 size_t emcsip_pool_in_use(const emcsip_pool *pool)

@@ -2,7 +2,7 @@
 #ifndef LRF_POOL_H
 #define LRF_POOL_H
 
-#include "lrf/stock.h"
+#include "lrf/free_list.h"
 #include "store/table.h"
 
 #include <emcsip/pool.h>
@@ -29,7 +29,7 @@ struct live_call {
     emcsip_dialog_state state;
     uint64_t dialog; /* a digest of the id of the dialog that carries it; 0 if none was reported */
     uint64_t reporter; /* a digest of the subject of the subscription that reported it */
-    uint32_t slot;     /* in the stock, or NO_SLOT; it is not saved */
+    uint32_t slot;     /* in the free list, or NO_SLOT; it is not saved */
 };
 
 enum { CALL_BY_KEY, CALL_BY_REFERENCE, CALL_BY_TOKEN };
@@ -67,13 +67,13 @@ struct subscription {
 enum { SUBSCRIPTION_BY_SUBJECT, SUBSCRIPTION_BY_CALL_ID, SUBSCRIPTION_BY_CALL };
 
 struct emcsip_pool {
-    struct stock stock;
+    struct free_list free_list;
     struct table calls;
     struct table subscriptions;
     size_t in_use;
 };
 
-/* Stores a call, which takes its slot from the stock if it did not hold it before. */
+/* Stores a call, which takes its slot from the free list if it did not hold it before. */
 emcsip_status pool_put_call(emcsip_pool *pool, const struct live_call *call);
 
 /* Frees the call's identifier, and has its subscriptions ended. */

@@ -15,7 +15,7 @@ static struct outcome answer_300(struct lrf_run *run)
 
 static struct outcome withhold_unroutable_location(struct lrf_run *run)
 {
-    return situation_gate(&run->base, &run->situation);
+    return facts_gate(&run->base, &run->location_info);
 }
 
 static void add_contact(struct lrf_run *run, struct uri uri)
@@ -65,7 +65,7 @@ static struct outcome list_psaps(struct lrf_run *run)
     const struct uri *last_resort = &run->base.policy->lrf.default_psap;
     emcsip_result *result = run->base.result;
 
-    situation_rank(&run->base, &run->situation);
+    facts_rank(&run->base, &run->location_info);
     result->evidence = EMCSIP_EVIDENCE_DEFAULT;
     for (size_t i = 0; i < facts->psap_count; i++) {
         const struct uri uri = uri_parse(text_of(facts->psaps[i]->uri));
@@ -93,14 +93,14 @@ static struct outcome mark_responding_network(struct lrf_run *run)
 
 static bool take_reference(struct lrf_run *run)
 {
-    const struct stock *stock = &run->pool->stock;
+    const struct free_list *free_list = &run->pool->free_list;
     struct live_call *call = &run->call;
 
-    call->slot = stock_peek(stock, run->base.host->now_ms);
+    call->slot = free_list_peek(free_list, run->base.host->now_ms);
     if (call->slot == NO_SLOT)
         return false;
-    call->reference = stock_uri(run->base.arena, stock, call->slot);
-    call->reference_key = stock_key(run->base.arena, stock, call->slot);
+    call->reference = free_list_uri(run->base.arena, free_list, call->slot);
+    call->reference_key = free_list_key(run->base.arena, free_list, call->slot);
     return true;
 }
 
@@ -128,12 +128,12 @@ static struct outcome give_reference(struct lrf_run *run)
 {
     const bool has_one = run->call.reference.length > 0;
 
-    if (!has_one && (!run->pool || run->pool->stock.slots == 0))
+    if (!has_one && (!run->pool || run->pool->free_list.slots == 0))
         return skipped("there are no reference identifiers to give");
     if (!has_one && !take_reference(run)) {
         warn(&run->base.warnings, EMCSIP_WARN_POOL,
              "the reference pool is exhausted: all %zu identifiers are in use or resting",
-             run->pool->stock.capacity);
+             run->pool->free_list.capacity);
         return skipped("the reference pool is exhausted");
     }
     write_reference(run);
@@ -197,12 +197,12 @@ static void redirect(struct lrf_run *run, const struct sip *request)
     };
 
     RUN_STEPS(run, first_steps);
-    run->situation.request = run->message;
-    situation_recognise(&run->base, request);
-    situation_locate(&run->base, &run->situation);
+    run->location_info.request = run->message;
+    facts_recognise(&run->base, request);
+    facts_locate(&run->base, &run->location_info);
     recall_call(run, request);
     RUN_STEPS(run, steps);
-    run->call.location = run->situation.best_document;
+    run->call.location = run->location_info.best_document;
 }
 
 emcsip_status emcsip_lrf_request(const emcsip_policy *policy, const emcsip_host *host,

@@ -1,5 +1,5 @@
+#include "procedure/facts.h"
 #include "procedure/redirect.h"
-#include "procedure/situation.h"
 
 static void list_contacts(struct run *run, struct texts contacts)
 {
@@ -16,7 +16,8 @@ static void list_contacts(struct run *run, struct texts contacts)
 }
 
 /* What the first PSAP would be given, beside what the response conveys by itself. */
-static void read_redirect(struct run *run, struct situation *situation, const struct sip *response)
+static void read_redirect(struct run *run, struct location_info *location_info,
+                          const struct sip *response)
 {
     const struct texts contacts = redirect_contacts(run, response);
     const struct offer offer =
@@ -28,7 +29,7 @@ static void read_redirect(struct run *run, struct situation *situation, const st
 
     if (url.at)
         texts_add(run->arena, &conveyed.references, JOIN(run->arena, TEXT("<"), url, TEXT(">")));
-    situation_add(run, situation, &conveyed);
+    facts_add(run, location_info, &conveyed);
     list_contacts(run, contacts);
     run->facts->geolocation_routing |= text_is(offer.routing, "yes");
     if (identities.count)
@@ -39,20 +40,20 @@ emcsip_status emcsip_inspect(const emcsip_policy *policy, const emcsip_host *hos
                              const emcsip_message *message, emcsip_result **result)
 {
     struct run run;
-    struct situation situation = {.request = message};
+    struct location_info location_info = {.request = message};
     const emcsip_status status = run_open(&run, policy, 0, host, result);
 
     if (status != EMCSIP_OK)
         return status;
     if (message)
-        situation_recognise(&run, run_take(&run, message));
-    situation_locate(&run, &situation);
+        facts_recognise(&run, run_take(&run, message));
+    facts_locate(&run, &location_info);
     if (message && message->sip.status / 100 == 3) {
-        read_redirect(&run, &situation, &message->sip);
+        read_redirect(&run, &location_info, &message->sip);
     } else {
         if (!policy->skipped.has[STEP_ROUTING_GATE])
-            situation_gate(&run, &situation);
-        situation_rank(&run, &situation);
+            facts_gate(&run, &location_info);
+        facts_rank(&run, &location_info);
     }
     if (run.facts->psaps && !run.arena->failed) {
         run.result->psap = run.facts->psaps[0]->uri;

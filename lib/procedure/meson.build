@@ -1,7 +1,7 @@
 sources += files(
+  'facts.c',
   'inspect.c',
   'originate.c',
   'redirect.c',
   'run.c',
-  'situation.c',
 )

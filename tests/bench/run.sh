@@ -8,6 +8,6 @@ source examples/common/setup.sh
 
 need "${build_packages[@]}" libcmocka-dev
 configure build-release -Dbuildtype=release -Ddirectory=enabled -Dtests=enabled
-quietly ninja -C build-release tests/bench/core_bench tests/directory/directory_bench
+quietly ninja -C build-release tests/bench/core_bench tests/bench/directory_bench
 build-release/tests/bench/core_bench "$message"
-EMCSIP_SHARED=../shared build-release/tests/directory/directory_bench
+EMCSIP_SHARED=../shared build-release/tests/bench/directory_bench

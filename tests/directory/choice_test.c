@@ -1,7 +1,7 @@
 /* Which evidence and which service choose the PSAP. */
 #include "directory/fixture.h"
 
-#include "directory/answer.h"
+#include "directory/common/shortlist.h"
 
 #define HEADER "uri,service,mcc,mnc,area,cell,country,a1,a2,a3,pc\n"
 
@@ -168,12 +168,12 @@ TEST(a_service_without_a_place_holds_everywhere)
 TEST(a_psap_that_is_offered_twice_keeps_its_better_place)
 {
     const struct target first = {.uri = "sip:first@x"}, second = {.uri = "sip:second@x"};
-    struct answer answer = {.count = 0};
+    struct shortlist answer = {.count = 0};
 
-    answer_offer(&answer, (struct choice){.target = &first, .share = 0.2});
-    answer_offer(&answer, (struct choice){.target = &second, .share = 0.4});
-    answer_offer(&answer, (struct choice){.target = &first, .share = 0.6});
-    answer_offer(&answer, (struct choice){.target = &first, .share = 0.1});
+    shortlist_offer(&answer, (struct choice){.target = &first, .share = 0.2});
+    shortlist_offer(&answer, (struct choice){.target = &second, .share = 0.4});
+    shortlist_offer(&answer, (struct choice){.target = &first, .share = 0.6});
+    shortlist_offer(&answer, (struct choice){.target = &first, .share = 0.1});
     assert_int_equal(answer.count, 2);
     assert_ptr_equal(answer.choices[0].target, &first);
     assert_near(answer.choices[0].share, 0.6, 0);

@@ -28,14 +28,6 @@ endforeach
 
 test(
   'directory/exports',
-  find_program('exports.sh'),
+  find_program('../package/directory_exports.sh'),
   args: [files('../../include/emcsip/directory.h'), directory_shared, directory_static, emcsip_shared],
-)
-
-directory_bench = executable(
-  'directory_bench',
-  '../bench/directory_bench.c',
-  '../bench/directory_data.c',
-  '../bench/directory_geos.c',
-  dependencies: [emcsip_directory_dep, geos, jansson, libm],
 )

@@ -8,4 +8,4 @@ PATH=$PATH:/usr/sbin
 
 examples/kamailio/build.sh
 need python3 sip-tester kamailio-xml-modules kamailio-utils-modules kamailio-lua-modules
-exec python3 tests/kamailio/runner.py "$@"
+PYTHONPATH=tests/kamailio exec python3 tests/kamailio/support/runner.py "$@"

@@ -13,7 +13,7 @@ endif
 module_map = meson.current_source_dir() / 'exports.map'
 shared_module(
   'emcsip',
-  'bundle.c',
+  'shared_files.c',
   'calls.c',
   'commands.c',
   'counters.c',

@@ -1,6 +1,6 @@
 #include "settings.h"
 
-#include "bundle.h"
+#include "shared_files.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,8 +11,8 @@ enum part { POLICY, PSAPS, PART_COUNT };
 /* In shared memory. */
 struct published {
     gen_lock_t reloading; /* one reload at a time */
-    gen_lock_t lock;      /* guards `bundles` */
-    struct bundle *bundles[PART_COUNT];
+    gen_lock_t lock;      /* guards `file_sets` */
+    struct shared_files *file_sets[PART_COUNT];
     atomic_uint versions[PART_COUNT];
 };
 
@@ -112,7 +112,7 @@ static void adopt_directory(emcsip_directory *directory)
     own.directory = directory;
 }
 
-static emcsip_status rebuild_policy(const struct bundle *keys)
+static emcsip_status rebuild_policy(const struct shared_files *keys)
 {
     emcsip_policy *policy = NULL;
     emcsip_status status = emcsip_policy_new(&policy);
@@ -128,7 +128,7 @@ static emcsip_status rebuild_policy(const struct bundle *keys)
     return status;
 }
 
-static emcsip_status rebuild_directory(const struct bundle *files)
+static emcsip_status rebuild_directory(const struct shared_files *files)
 {
     emcsip_directory *directory = NULL;
     const emcsip_status status =
@@ -143,16 +143,15 @@ static void catch_up(enum part part)
 {
     lock_get(&published->lock);
     const unsigned version = published->versions[part];
-    struct bundle *bundle = bundle_hold(published->bundles[part]);
+    struct shared_files *files = shared_files_hold(published->file_sets[part]);
     lock_release(&published->lock);
 
-    const emcsip_status status =
-        part == POLICY ? rebuild_policy(bundle) : rebuild_directory(bundle);
+    const emcsip_status status = part == POLICY ? rebuild_policy(files) : rebuild_directory(files);
     if (status == EMCSIP_OK)
         own_versions[part] = version;
     else
         LM_ERR("this process still has the old data: %s\n", emcsip_status_text(status));
-    bundle_release(bundle);
+    shared_files_release(files);
 }
 
 const struct settings *settings_current(void)
@@ -163,15 +162,15 @@ const struct settings *settings_current(void)
     return &own;
 }
 
-/* Takes `bundle`. The caller has adopted what it stands for. */
-static void publish(enum part part, struct bundle *bundle)
+/* Takes `files`. The caller has adopted what it stands for. */
+static void publish(enum part part, struct shared_files *files)
 {
     lock_get(&published->lock);
-    struct bundle *old = published->bundles[part];
-    published->bundles[part] = bundle;
+    struct shared_files *old = published->file_sets[part];
+    published->file_sets[part] = files;
     own_versions[part] = ++published->versions[part];
     lock_release(&published->lock);
-    bundle_release(old);
+    shared_files_release(old);
 }
 
 static bool report(struct problem *problem, const char *where, const char *cause)
@@ -203,7 +202,7 @@ static bool read_policy(emcsip_policy *policy, struct problem *problem)
     return true;
 }
 
-static struct bundle *bundle_keys(const emcsip_policy *policy)
+static struct shared_files *share_keys(const emcsip_policy *policy)
 {
     size_t known = 0;
     size_t count = 0;
@@ -219,24 +218,24 @@ static struct bundle *bundle_keys(const emcsip_policy *policy)
             keys[count++] = (emcsip_directory_source){sizeof *keys, name, value, strlen(value)};
     }
 
-    struct bundle *bundle = keys ? bundle_new(keys, count) : NULL;
+    struct shared_files *files = keys ? shared_files_new(keys, count) : NULL;
     free(keys);
-    return bundle;
+    return files;
 }
 
 static bool load_policy(policy_acceptor accept, struct problem *problem)
 {
     emcsip_policy *policy = NULL;
-    struct bundle *keys = NULL;
+    struct shared_files *keys = NULL;
     emcsip_error error;
 
     report(problem, "policy", "out of memory");
     if (emcsip_policy_new(&policy) == EMCSIP_OK && read_policy(policy, problem))
-        keys = bundle_keys(policy);
+        keys = share_keys(policy);
     if (!keys || (accept && accept(policy, &error) != EMCSIP_OK)) {
         if (keys)
             report(problem, "policy", error.text);
-        bundle_release(keys);
+        shared_files_release(keys);
         emcsip_policy_free(policy);
         return false;
     }
@@ -245,7 +244,7 @@ static bool load_policy(policy_acceptor accept, struct problem *problem)
     return true;
 }
 
-static struct bundle *bundle_psap_files(struct problem *problem)
+static struct shared_files *share_psap_files(struct problem *problem)
 {
     const size_t count = psap_files.count;
     emcsip_directory_source *sources = calloc(count, sizeof *sources);
@@ -261,17 +260,17 @@ static struct bundle *bundle_psap_files(struct problem *problem)
             (emcsip_directory_source){sizeof *sources, path, files[i].bytes, files[i].size};
     }
 
-    struct bundle *bundle = ok ? bundle_new(sources, count) : NULL;
+    struct shared_files *files = ok ? shared_files_new(sources, count) : NULL;
     for (size_t i = 0; files && i < count; i++)
         free(files[i].bytes);
     free(files);
     free(sources);
-    return bundle;
+    return files;
 }
 
 static bool load_psaps(struct problem *problem)
 {
-    struct bundle *files = bundle_psap_files(problem);
+    struct shared_files *files = share_psap_files(problem);
     emcsip_directory *directory = NULL;
     emcsip_error error;
 
@@ -279,7 +278,7 @@ static bool load_psaps(struct problem *problem)
         return false;
     if (emcsip_directory_load(files->items, files->count, &directory, &error) != EMCSIP_OK) {
         (void)snprintf(problem->text, sizeof problem->text, "%s", error.text);
-        bundle_release(files);
+        shared_files_release(files);
         return false;
     }
 
@@ -289,7 +288,7 @@ static bool load_psaps(struct problem *problem)
     /* An export that went wrong must not send every call to the default PSAP. */
     if (summary->psap_count == 0) {
         emcsip_directory_free(directory);
-        bundle_release(files);
+        shared_files_release(files);
         return report(problem, "PSAP data", "the files name no PSAP");
     }
     adopt_directory(directory);

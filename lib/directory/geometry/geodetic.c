@@ -1,0 +1,96 @@
+#include "directory/geometry/geodetic.h"
+
+#include "directory/geometry/share.h"
+
+#include <stdlib.h>
+
+/* Boundaries that were drawn apart leave slivers between them. A caller who is in none gets those
+ * that are this near. */
+#define SLIVER_M 100.0
+
+/* Offers `choice` unless a more specific service has been offered, and drops less specific ones. */
+static void offer_by_rank(struct shortlist *shortlist, size_t *best, size_t rank,
+                          struct choice choice)
+{
+    if (rank < *best) {
+        *best = rank;
+        shortlist->count = 0;
+    }
+    if (rank == *best)
+        shortlist_offer(shortlist, choice);
+}
+
+static struct oval shifted(struct oval oval, double shift)
+{
+    oval.centre.x += shift;
+    return oval;
+}
+
+/* Offers the regions that hold all of `oval`, which may be a point. False, and nothing is offered,
+ * if a border runs through it. */
+static bool offer_holders(const struct map *map, const struct service_chain *chain,
+                          struct oval oval, struct shortlist *shortlist)
+{
+    struct map_search search;
+    size_t best = chain->count;
+
+    map_search_start(&search, map, chain, box_around(oval));
+    for (const struct region *region; (region = map_search_next(&search)) != NULL;) {
+        const struct oval there = shifted(oval, search.shift);
+
+        if (oval.radius.y > 0 && region_border_distance(region, there) <= 1) {
+            shortlist->count = 0;
+            return false;
+        }
+        if (region_holds(region, there.centre))
+            offer_by_rank(shortlist, &best, search.rank, region_choice(region, 1));
+    }
+    return true;
+}
+
+static void offer_nearest(const struct map *map, const struct service_chain *chain,
+                          struct point point, struct shortlist *shortlist)
+{
+    const struct oval reach = oval_on_ground(point, SLIVER_M);
+    struct map_search search;
+    size_t best = chain->count;
+
+    map_search_start(&search, map, chain, box_around(reach));
+    for (const struct region *region; (region = map_search_next(&search)) != NULL;) {
+        struct choice choice = region_choice(region, 0);
+
+        choice.cost = region_border_distance(region, shifted(reach, search.shift));
+        if (choice.cost <= 1)
+            offer_by_rank(shortlist, &best, search.rank, choice);
+    }
+}
+
+/* For an area that a border may run through. False if memory has run out. */
+static bool offer_area(const struct map *map, const struct service_chain *chain,
+                       const emcsip_location *location, struct shortlist *shortlist)
+{
+    struct outline outline = {{0}};
+    const enum sharing sharing = footprint_outline(location, &outline)
+                                     ? offer_shares(map, chain, &outline, shortlist)
+                                     : SHARING_NO_MEMORY;
+
+    free(outline.points.items);
+    if (sharing != SHARING_DONE)
+        offer_holders(map, chain, (struct oval){.centre = footprint_middle(location)}, shortlist);
+    return sharing != SHARING_NO_MEMORY;
+}
+
+emcsip_status geodetic_answer(const struct map *map, const emcsip_location *location,
+                              const struct service_chain *chain, struct shortlist *shortlist)
+{
+    if (!footprint_exists(location))
+        return EMCSIP_OK;
+
+    const bool done = offer_holders(map, chain, footprint_bounds(location), shortlist) ||
+                      offer_area(map, chain, location, shortlist);
+    if (shortlist->count == 0)
+        offer_nearest(map, chain, footprint_middle(location), shortlist);
+    if (shortlist->count)
+        shortlist->evidence = EMCSIP_EVIDENCE_GEODETIC;
+    return done ? EMCSIP_OK : EMCSIP_ERR_MEMORY;
+}

@@ -1,0 +1,9 @@
+directory_sources += files(
+  'box_tree.c',
+  'footprint.c',
+  'geodetic.c',
+  'map.c',
+  'region.c',
+  'repair.c',
+  'share.c',
+)

@@ -1,0 +1,3 @@
+directory_sources += files(
+  'rules.c',
+)

@@ -1,0 +1,154 @@
+/* jansson is given one member or feature at a time. That way each has a line number, and a large
+ * file is never held as a tree. */
+#include "directory/sources/geojson.h"
+
+#include "directory/sources/feature.h"
+
+struct document {
+    struct loader *loader;
+    struct repairer *repairer;
+    struct text rest;
+    size_t line;
+    json_t *members; /* of the outermost object, with true for its features */
+};
+
+static void advance(struct document *document, size_t count)
+{
+    const struct text rest = document->rest;
+
+    for (size_t i = 0; i < count && i < rest.length; i++)
+        if (rest.at[i] == '\n' || (rest.at[i] == '\r' && !text_starts(text_skip(rest, i), "\r\n")))
+            document->line++;
+    document->rest = text_skip(rest, count);
+}
+
+/* What is next will be blamed for any fault. */
+static void skip_space(struct document *document)
+{
+    while (document->rest.length && is_space(document->rest.at[0]))
+        advance(document, 1);
+    document->loader->line = document->line;
+}
+
+static bool take(struct document *document, const char *token)
+{
+    skip_space(document);
+    if (!text_starts(document->rest, token))
+        return false;
+    advance(document, 1);
+    return true;
+}
+
+static emcsip_status expected(const struct document *document, const char *what)
+{
+    return loader_refuse(document->loader, "bad JSON: %s expected%s", what,
+                         document->rest.length ? "" : ", but the file ends");
+}
+
+static emcsip_status take_value(struct document *document, json_t **value)
+{
+    const size_t flags =
+        JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES;
+    json_error_t error;
+
+    skip_space(document);
+    *value = json_loadb(document->rest.at, document->rest.length, flags, &error);
+    advance(document, (size_t)error.position);
+    if (*value)
+        return EMCSIP_OK;
+    /* Most failed allocations leave no text. */
+    if (!error.text[0] || json_error_code(&error) == json_error_out_of_memory)
+        return EMCSIP_ERR_MEMORY;
+    document->loader->line = document->line;
+    return loader_refuse(document->loader, "bad JSON: %s", error.text);
+}
+
+static emcsip_status read_features(struct document *document)
+{
+    if (!take(document, "["))
+        return loader_refuse(document->loader, "\"features\" is not an array");
+    if (take(document, "]"))
+        return EMCSIP_OK;
+    do {
+        json_t *feature;
+
+        document->loader->feature++;
+        emcsip_status status = take_value(document, &feature);
+
+        if (status == EMCSIP_OK)
+            status = feature_read(document->loader, document->repairer, feature);
+        json_decref(feature);
+        if (status != EMCSIP_OK)
+            return status;
+    } while (take(document, ","));
+    document->loader->feature = 0;
+    return take(document, "]") ? EMCSIP_OK : expected(document, "',' or ']'");
+}
+
+static emcsip_status read_value_of(struct document *document, const char *name)
+{
+    const bool features = text_is(text_of(name), "features");
+    json_t *value = json_true();
+    emcsip_status status = features ? read_features(document) : take_value(document, &value);
+
+    if (status == EMCSIP_OK && json_object_set_new(document->members, name, value) != 0)
+        return EMCSIP_ERR_MEMORY;
+    if (status == EMCSIP_OK && text_is(text_of(name), "crs"))
+        status = crs_check(document->loader, value);
+    return status;
+}
+
+static emcsip_status read_member(struct document *document)
+{
+    json_t *name;
+    emcsip_status status = take_value(document, &name);
+
+    if (status != EMCSIP_OK)
+        return status;
+    if (json_is_string(name) && take(document, ":"))
+        status = read_value_of(document, json_string_value(name));
+    else
+        status = expected(document, "a name and ':'");
+    json_decref(name);
+    return status;
+}
+
+static emcsip_status read_object(struct document *document)
+{
+    struct loader *loader = document->loader;
+
+    take(document, "{");
+    const size_t first_line = loader->line;
+    if (!take(document, "}")) {
+        do {
+            const emcsip_status status = read_member(document);
+            if (status != EMCSIP_OK)
+                return status;
+        } while (take(document, ","));
+        if (!take(document, "}"))
+            return expected(document, "',' or '}'");
+    }
+    skip_space(document);
+    if (document->rest.length)
+        return loader_refuse(loader, "there is more after the JSON object; put all the features in "
+                                     "one FeatureCollection");
+
+    const struct text type = json_member_text(document->members, "type");
+    loader->line = first_line;
+    if (text_is(type, "Feature"))
+        return feature_read(loader, document->repairer, document->members);
+    if (!json_member(document->members, "features"))
+        return loader_refuse(loader, "not a GeoJSON FeatureCollection: it has no \"features\"");
+    return EMCSIP_OK;
+}
+
+emcsip_status geojson_read(struct loader *loader, struct text text)
+{
+    struct document document = {loader, repairer_new(), text, 1, json_object()};
+    const emcsip_status status =
+        document.repairer && document.members ? read_object(&document) : EMCSIP_ERR_MEMORY;
+
+    json_decref(document.members);
+    repairer_free(document.repairer);
+    return status;
+}

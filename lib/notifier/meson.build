@@ -1,0 +1,5 @@
+sources += files(
+  'accept_subscribe.c',
+  'notifier.c',
+  'send_notify.c',
+)

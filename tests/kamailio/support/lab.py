@@ -1,0 +1,231 @@
+"""A private piece of the loopback network, with Kamailio and SIPp processes on it."""
+
+import os
+import random
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import messages
+
+TOP = Path(__file__).resolve().parents[3]
+EXAMPLES = TOP / "examples/kamailio"
+CONFIGS = TOP / "tests/kamailio/configs"
+PORT = 5060
+PATIENCE_S = 20
+
+
+def wait_until(condition, what, patience_s=PATIENCE_S):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + patience_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def module_path():
+    about = subprocess.run(["kamailio", "-I"], capture_output=True, text=True).stdout
+    stock = re.search(r"paths to modules: (.*)", about).group(1)
+    return f"{TOP}/build-kamailio/modules:{stock}"
+
+
+class Process:
+    def __init__(self, lab, name, command):
+        self.name = name
+        self.address = lab.address(name)
+        self.log_path = lab.folder / f"{name}.log"
+        with self.log_path.open("w") as log:
+            self.process = subprocess.Popen(
+                command, cwd=lab.folder, stdin=subprocess.DEVNULL, stdout=log,
+                stderr=subprocess.STDOUT, start_new_session=True)
+        lab.processes.append(self)
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def is_running(self):
+        return self.process.poll() is None
+
+    def check_health(self):
+        """A Kamailio process that crashes takes the others with it, and the first one tells."""
+        assert not re.search("exited by a signal|qm_free|BUG", self.log()), self.log()
+
+    def kill(self):
+        """Ends the process and its children at once, as a power cut would."""
+        if self.is_running():
+            os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
+
+
+class RpcError(Exception):
+    pass
+
+
+class Kamailio(Process):
+    """Runs one of the shipped configurations. `before` and `after` are text around it."""
+
+    def __init__(self, lab, name, config, defines=None, before="", after="", memory_mb=64):
+        self.control = f"unix:{lab.folder}/{name}.ctl"
+        defines = {"ADDRESS": lab.address(name), "PORT": PORT,
+                   "CONTROL_SOCKET": f'"{self.control}"', **(defines or {})}
+        path = lab.write(f"{name}.cfg", "\n".join([
+            "#!KAMAILIO",
+            *(f"#!define {key} {value}" for key, value in defines.items()),
+            "debug=1", "dns=no", "rev_dns=no", "use_dns_cache=off", before,
+            f'include_file "{config}"',
+            'modparam("tm", "wt_timer", 1000)', after, ""]))
+        super().__init__(lab, name, ["kamailio", "-DD", "-E", "-f", path, "-L", module_path(),
+                                     "-Y", lab.folder, "-w", lab.folder, "-m", str(memory_mb),
+                                     "-x", lab.allocator])
+        wait_until(lambda: not self.is_running() or self._has_started(), f"{name} to start")
+
+    def _has_started(self):
+        # The process that accepts TCP connections is the last to be forked.
+        try:
+            return "tcp main process" in self.rpc("core.ps")
+        except RpcError:
+            return False
+
+    def rpc(self, *words):
+        done = subprocess.run(["kamcmd", "-s", self.control, *words], capture_output=True,
+                              text=True, timeout=PATIENCE_S)
+        if done.returncode or done.stdout.startswith("error:"):
+            raise RpcError(done.stdout + done.stderr)
+        return done.stdout
+
+    def records(self, *words):
+        """The structs that an RPC command returns, as dictionaries of strings."""
+        return [dict(re.findall(r"(\w+): ?(.*)", record))
+                for record in re.findall(r"\{(.*?)\}", self.rpc(*words), re.S)]
+
+    def pids(self):
+        """The main process is the first."""
+        return [int(record["pid"]) for record in self.records("pkg.stats")]
+
+    def counter(self, name):
+        return int(self.records("cnt.grp_get_all", "emcsip")[0][name])
+
+    def await_counter(self, name, value):
+        wait_until(lambda: self.counter(name) == value, f"{name} to be {value} at {self.name}")
+
+    def has_transactions(self):
+        return self.records("tm.stats")[0]["current"] != "0"
+
+    def await_rest(self):
+        """Waits until nothing is left of any call."""
+        def is_at_rest():
+            gauges = "live_calls", "dialogs", "watchers", "references_in_use", "subscriptions"
+            return not self.has_transactions() and not any(map(self.counter, gauges))
+
+        wait_until(is_at_rest, f"{self.name} to come to rest", 3 * PATIENCE_S)
+
+    def shared_bytes(self):
+        return int(self.records("core.shmmem")[0]["used"])
+
+    def await_log(self, pattern):
+        return wait_until(lambda: re.search(pattern, self.log()), f"{self.name} to log {pattern}")
+
+    def stop(self):
+        self.process.terminate()
+        assert self.process.wait(PATIENCE_S) == 0, f"{self.name} did not end cleanly"
+
+
+class Sipp(Process):
+    """Plays `scenario` for `calls` calls; or without end, if that is None."""
+
+    def __init__(self, lab, name, scenario, transport, calls, options=(), trace=True):
+        address = lab.address(name)
+        stem = f"{name}-{len(lab.processes)}"
+        self.trace_path = lab.folder / f"{stem}.messages"
+        self.statistics_path = lab.folder / f"{stem}.csv"
+        super().__init__(lab, name, [
+            "sipp", "-sf", lab.write(f"{stem}.xml", scenario), "-nostdin", "-t", transport[0] + "1",
+            "-i", address, "-p", str(PORT), "-bind_local", "-mi", address, "-ci", address,
+            "-timeout", "900s", "-buff_size", "4000000",
+            # Kamailio's workers may send a 180 just after the 200, which must not fail the call.
+            "-default_behaviors", "none", "-trace_stat", "-stf", self.statistics_path,
+            *(["-trace_msg", "-message_file", self.trace_path] if trace else []),
+            *(["-m", str(calls)] if calls else []), *map(str, options)])
+
+    def await_listening(self, transport):
+        local = f"{socket.inet_aton(self.address)[::-1].hex().upper()}:{PORT:04X}"
+        wait_until(lambda: local in Path(f"/proc/net/{transport}").read_text(),
+                   f"{self.name} to listen")
+        return self
+
+    def finish(self, patience_s=PATIENCE_S):
+        """Waits until the scenario has been played to its end without a fault."""
+        assert self.process.wait(patience_s) == 0, f"{self.name} did not get through its scenario"
+        return self
+
+    def stop_dialling(self):
+        """The calls under way go on to their end."""
+        self.process.send_signal(signal.SIGUSR1)
+
+    def statistics(self):
+        lines = self.statistics_path.read_text().splitlines()
+        return dict(zip(lines[0].split(";"), lines[-1].split(";")))
+
+    def _traced(self, direction, start):
+        trace = self.trace_path.read_bytes() if self.trace_path.exists() else b""
+        return [message for message in messages.from_trace(trace, direction)
+                if message.start_line.startswith(start)]
+
+    def received(self, start=""):
+        return self._traced("received", start)
+
+    def sent(self, start=""):
+        return self._traced("sent", start)
+
+    def first(self, start):
+        return wait_until(lambda: self.received(start), f"{self.name} to receive {start}")[0]
+
+
+class Lab:
+    """Gives each name an address of its own in a /24 that no other run on this machine has."""
+
+    allocator = "qm"  # Kamailio's default
+
+    def __init__(self):
+        self.claim = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        while True:
+            self.prefix = f"127.{random.randint(1, 127)}.{random.randint(0, 255)}"
+            try:
+                self.claim.bind((f"{self.prefix}.1", PORT))
+                break
+            except OSError:
+                continue
+        self.folder = Path(tempfile.mkdtemp(prefix="emcsip-"))
+        self.names = []
+        self.processes = []
+
+    def address(self, name):
+        if name not in self.names:
+            self.names.append(name)
+        return f"{self.prefix}.{self.names.index(name) + 2}"
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def kill_all(self):
+        for process in self.processes:
+            process.kill()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, error, traceback):
+        """After a failure the logs and traces are kept."""
+        self.kill_all()
+        self.claim.close()
+        if error:
+            error.add_note(f"logs and traces are in {self.folder}")
+        else:
+            shutil.rmtree(self.folder)
