@@ -1,7 +1,7 @@
 project(
   'libemcsip',
   'c',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'MIT',
   meson_version: '>= 1.0',
   default_options: ['c_std=c11', 'warning_level=3', 'buildtype=debugoptimized'],
@@ -32,6 +32,10 @@ endif
 
 osip = dependency('libosip2', version: '>= 5.1.2', include_type: 'system')
 libxml = dependency('libxml-2.0', include_type: 'system')
+zlib = dependency('zlib', required: get_option('zlib'), include_type: 'system')
+if zlib.found()
+  add_project_arguments('-DHAVE_ZLIB', language: 'c')
+endif
 libm = cc.find_library('m', required: false)
 
 subdir('include')

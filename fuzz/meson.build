@@ -4,15 +4,21 @@ endif
 
 harness = static_library('harness', 'harness.c', c_args: strict, dependencies: emcsip_dep)
 
-foreach name : ['dialog_info', 'ecscf', 'lrf', 'pidf', 'policy', 'psaps', 'state', 'wire']
+# A harness is NAME_fuzzer.c, with its seeds in seeds/NAME.
+foreach name : run_command('ls', 'seeds', check: true).stdout().split()
+  if name in ['capture', 'trace']
+    extra_sources = check_reader_sources
+  else
+    extra_sources = files('../lib/base/hash.c')
+  endif
   executable(
     name + '_fuzzer',
     name + '_fuzzer.c',
-    name == 'state' ? '../lib/base/hash.c' : [],
+    extra_sources,
     c_args: strict,
     link_args: '-fsanitize=fuzzer',
     link_with: harness,
     include_directories: internal_include,
-    dependencies: [host_files_dep, libm],
+    dependencies: [host_files_dep, command_jansson, zlib, libm],
   )
 endforeach

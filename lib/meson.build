@@ -5,6 +5,10 @@ subdir('sip')
 subdir('ims')
 subdir('location')
 subdir('event')
+subdir('ecall')
+subdir('additional')
+subdir('held')
+subdir('lost')
 subdir('policy')
 subdir('store')
 subdir('procedure')
@@ -15,7 +19,7 @@ subdir('ue')
 
 # Tests link this archive, where the internals are still in reach.
 internal_include = include_directories('.')
-core_dependencies = [osip, libxml, libm]
+core_dependencies = [osip, libxml, zlib, libm]
 internals = static_library(
   'emcsip-internals',
   sources,

@@ -15,6 +15,10 @@ subdir('ue')
 subdir('sip')
 subdir('ims')
 subdir('location')
+subdir('ecall')
+subdir('additional')
+subdir('held')
+subdir('lost')
 subdir('policy')
 subdir('procedure')
 subdir('flows')
@@ -31,8 +35,10 @@ foreach name : unit_tests
   test(name, program, env: test_env, suite: 'unit', timeout: 300)
 endforeach
 
+subdir('explore')
 subdir('directory')
 if not is_disabler(emcsip_command)
   subdir('cli')
+  subdir('check')
 endif
 subdir('bench')

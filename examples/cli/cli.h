@@ -6,7 +6,9 @@
 
 #include <stdio.h>
 
-enum exit_code { EXIT_RESULT, EXIT_UNREADABLE, EXIT_USAGE };
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+enum exit_code { EXIT_RESULT, EXIT_UNREADABLE, EXIT_USAGE, EXIT_FINDINGS };
 
 enum { MOST_ARGUMENTS = 2, MOST_OWNED = 8 };
 
@@ -30,6 +32,8 @@ struct options {
     bool json;
     bool changes;
     const char *arguments[MOST_ARGUMENTS]; /* NULL where absent */
+    struct words files;                    /* the arguments of a verb that takes FILE... */
+    struct words of_verbs;                 /* names and values in turn; see option_value() */
 };
 
 /* What a state file holds. */
@@ -59,6 +63,7 @@ struct context {
     size_t message_count;
     char *blocks[MOST_OWNED];
     size_t block_count;
+    enum exit_code exit_code; /* of a verb that returns */
 };
 
 /* context.c. There is one context, and whatever fails ends the program. */
@@ -108,13 +113,34 @@ void print_calls_as_json(const emcsip_pool_entry *entries, size_t count);
 void print_steps_as_json(void);
 void print_keys_as_json(void);
 
-typedef void verb(struct context *context);
-verb run_demo, run_inspect;
-verb ecscf_request, ecscf_response, ecscf_timeout, ecscf_unreachable, ecscf_release,
-    ecscf_subscribe, ecscf_notify;
-verb lrf_request, lrf_subscribe, lrf_unsubscribe, lrf_response, lrf_notify, lrf_poll, lrf_calls,
-    lrf_release, lrf_supl_progress, lrf_supl_message, lrf_supl_subscribe;
-verb ue_rlos, ue_emergency, ue_outgoing, ue_response;
+struct command {
+    const char *words;
+    const char *arguments; /* a word each; optional in brackets; or FILE... */
+    void (*run)(struct context *context);
+    unsigned roles; /* the policy and the state are loaded for these */
+    const char *help;
+};
+
+/* An option that only some verbs read. */
+struct verb_option {
+    const char *name;
+    const char *argument; /* NULL for a switch */
+    const char *help;
+};
+
+/* What one file adds to the command. */
+struct verbs {
+    const struct command *commands;
+    size_t command_count;
+    const struct verb_option *options;
+    size_t option_count;
+};
+
+extern const struct verbs demo_verbs, inspect_verbs, ecscf_verbs, notifier_verbs, lrf_verbs,
+    ue_verbs, directory_verbs, check_verbs;
+
+/* main.c. The value of a verb_option: empty for a switch that is on, and NULL if it is absent. */
+const char *option_value(const struct context *context, const char *name);
 
 /* ue_verbs.c. The session's pointers lead into the context. */
 emcsip_ue_session session_for_invite(struct context *context);

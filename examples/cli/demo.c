@@ -192,7 +192,7 @@ static void print_pool(const struct demo *demo)
            emcsip_pool_capacity(pool));
 }
 
-void run_demo(struct context *context)
+static void run_demo(struct context *context)
 {
     struct demo demo = {.context = context, .style = style_for(stdout)};
 
@@ -235,3 +235,9 @@ void run_demo(struct context *context)
     emcsip_result_free(demo.result);
     emcsip_call_free(demo.call);
 }
+
+static const struct command commands[] = {
+    {"demo", "", run_demo, 0, "a whole call, on built-in data"},
+};
+
+const struct verbs demo_verbs = {commands, COUNT_OF(commands), NULL, 0};

@@ -63,7 +63,7 @@ static const emcsip_message *the_request(struct context *context)
     return input_message(context, context->options.arguments[0], A_REQUEST, NULL);
 }
 
-void ecscf_request(struct context *context)
+static void ecscf_request(struct context *context)
 {
     const emcsip_message *request = the_request(context);
     emcsip_call *call = call_for(context, request);
@@ -73,7 +73,7 @@ void ecscf_request(struct context *context)
     conclude(context, call, result, request, NULL);
 }
 
-void ecscf_response(struct context *context)
+static void ecscf_response(struct context *context)
 {
     const emcsip_message *request = the_request(context);
     const emcsip_message *response =
@@ -96,17 +96,17 @@ static void give_up(struct context *context, __typeof__(emcsip_ecscf_timeout) *p
     conclude(context, call, result, request, NULL);
 }
 
-void ecscf_timeout(struct context *context)
+static void ecscf_timeout(struct context *context)
 {
     give_up(context, emcsip_ecscf_timeout);
 }
 
-void ecscf_unreachable(struct context *context)
+static void ecscf_unreachable(struct context *context)
 {
     give_up(context, emcsip_ecscf_unreachable);
 }
 
-void ecscf_release(struct context *context)
+static void ecscf_release(struct context *context)
 {
     static const char *const parties[] = {
         [EMCSIP_PARTY_CALLER] = "caller", [EMCSIP_PARTY_PSAP] = "psap"};
@@ -133,27 +133,15 @@ void ecscf_release(struct context *context)
         quit(EXIT_USAGE, "usage: emcsip ecscf release [caller|psap]");
 }
 
-void ecscf_subscribe(struct context *context)
-{
-    const emcsip_message *request =
-        input_message(context, context->options.arguments[0], A_REQUEST, "SUBSCRIBE");
-    emcsip_result *result;
+static const struct command commands[] = {
+    {"ecscf request", "REQUEST", ecscf_request, EMCSIP_ROLE_ECSCF, "route a request"},
+    {"ecscf response", "REQUEST RESPONSE", ecscf_response, EMCSIP_ROLE_ECSCF,
+     "relay it, or try the next PSAP"},
+    {"ecscf timeout", "REQUEST", ecscf_timeout, EMCSIP_ROLE_ECSCF, "the timer fired"},
+    {"ecscf unreachable", "REQUEST", ecscf_unreachable, EMCSIP_ROLE_ECSCF,
+     "the stack gave up on the attempt"},
+    {"ecscf release", "[caller|psap]", ecscf_release, EMCSIP_ROLE_ECSCF,
+     "the BYEs that end the latest call"},
+};
 
-    must(emcsip_notifier_subscribe(context->policy, fresh_host(context), context->state.notifier,
-                                   request, &result));
-    add_output(context, result, NULL);
-}
-
-void ecscf_notify(struct context *context)
-{
-    const char *path = context->options.arguments[0];
-    emcsip_notifier *notifier = context->state.notifier;
-    emcsip_result *result;
-
-    do
-        must(path ? emcsip_notifier_response(context->policy, fresh_host(context), notifier,
-                                             input_message(context, path, A_RESPONSE, "NOTIFY"),
-                                             &result)
-                  : emcsip_notifier_poll(context->policy, fresh_host(context), notifier, &result));
-    while (add_output(context, result, NULL));
-}
+const struct verbs ecscf_verbs = {commands, COUNT_OF(commands), NULL, 0};

@@ -102,7 +102,7 @@ static void use_as_location(struct context *context, const char *path, struct fi
     context->host.location_size = file.size;
 }
 
-void run_inspect(struct context *context)
+static void run_inspect(struct context *context)
 {
     const char *path = context->options.arguments[0];
     const emcsip_message *message = NULL;
@@ -122,3 +122,9 @@ void run_inspect(struct context *context)
         print_facts(result);
     emcsip_result_free(result);
 }
+
+static const struct command commands[] = {
+    {"inspect", "FILE", run_inspect, 0, "what a SIP message or PIDF-LO says"},
+};
+
+const struct verbs inspect_verbs = {commands, COUNT_OF(commands), NULL, 0};

@@ -20,29 +20,29 @@ static void run(struct context *context, procedure *step, enum expect expect, co
     while (add_output(context, result, NULL) && !message);
 }
 
-void lrf_request(struct context *context)
+static void lrf_request(struct context *context)
 {
     run(context, emcsip_lrf_request, A_REQUEST, NULL);
 }
 
-void lrf_subscribe(struct context *context)
+static void lrf_subscribe(struct context *context)
 {
     if (!context->options.arguments[0] && !emcsip_policy_get(context->policy, "lrf.ecscfs"))
         quit(EXIT_USAGE, "lrf.ecscfs is required to subscribe to all dialogs");
     run(context, emcsip_lrf_subscribe, A_REQUEST, "INVITE");
 }
 
-void lrf_unsubscribe(struct context *context)
+static void lrf_unsubscribe(struct context *context)
 {
     run(context, emcsip_lrf_unsubscribe, A_REQUEST, "INVITE");
 }
 
-void lrf_response(struct context *context)
+static void lrf_response(struct context *context)
 {
     run(context, emcsip_lrf_response, A_RESPONSE, "SUBSCRIBE");
 }
 
-void lrf_notify(struct context *context)
+static void lrf_notify(struct context *context)
 {
     run(context, emcsip_lrf_notify, A_REQUEST, "NOTIFY");
 }
@@ -55,7 +55,7 @@ static emcsip_status poll_pool(const emcsip_policy *policy, const emcsip_host *h
     return emcsip_lrf_poll(policy, host, pool, result);
 }
 
-void lrf_poll(struct context *context)
+static void lrf_poll(struct context *context)
 {
     run(context, poll_pool, ANY_MESSAGE, NULL);
 }
@@ -90,7 +90,7 @@ static void print_call(const emcsip_pool_entry *entry)
     }
 }
 
-void lrf_calls(struct context *context)
+static void lrf_calls(struct context *context)
 {
     const char *wanted = context->options.arguments[0];
     const emcsip_pool *pool = context->state.pool;
@@ -110,7 +110,7 @@ void lrf_calls(struct context *context)
     free(entries.items);
 }
 
-void lrf_release(struct context *context)
+static void lrf_release(struct context *context)
 {
     const char *reference = context->options.arguments[0];
 
@@ -127,7 +127,7 @@ static const emcsip_message *supl_invite(struct context *context)
     return input_message(context, context->options.arguments[0], A_REQUEST, "INVITE");
 }
 
-void lrf_supl_progress(struct context *context)
+static void lrf_supl_progress(struct context *context)
 {
     emcsip_result *result;
 
@@ -155,12 +155,33 @@ static void push_supl(struct context *context, __typeof__(emcsip_lrf_supl_messag
     add_output(context, result, NULL);
 }
 
-void lrf_supl_message(struct context *context)
+static void lrf_supl_message(struct context *context)
 {
     push_supl(context, emcsip_lrf_supl_message);
 }
 
-void lrf_supl_subscribe(struct context *context)
+static void lrf_supl_subscribe(struct context *context)
 {
     push_supl(context, emcsip_lrf_supl_subscribe);
 }
+
+static const struct command commands[] = {
+    {"lrf request", "REQUEST", lrf_request, EMCSIP_ROLE_LRF, "the 300"},
+    {"lrf subscribe", "[REQUEST]", lrf_subscribe, EMCSIP_ROLE_LRF,
+     "to that call's dialog, or to all"},
+    {"lrf unsubscribe", "[REQUEST]", lrf_unsubscribe, EMCSIP_ROLE_LRF,
+     "end that subscription, or all"},
+    {"lrf response", "RESPONSE", lrf_response, EMCSIP_ROLE_LRF, "take the answer to a SUBSCRIBE"},
+    {"lrf notify", "NOTIFY", lrf_notify, EMCSIP_ROLE_LRF, "answer it; free ended calls"},
+    {"lrf poll", "", lrf_poll, EMCSIP_ROLE_LRF, "expire calls; the SUBSCRIBEs due"},
+    {"lrf calls", "[REFERENCE|TOKEN]", lrf_calls, EMCSIP_ROLE_LRF, "the live calls, or that one"},
+    {"lrf release", "REFERENCE", lrf_release, EMCSIP_ROLE_LRF, "free it by hand"},
+    {"lrf supl-progress", "REQUEST", lrf_supl_progress, EMCSIP_ROLE_LRF,
+     "the 183 that opens an early dialog"},
+    {"lrf supl-message", "REQUEST SUPL-INIT-FILE", lrf_supl_message, EMCSIP_ROLE_LRF,
+     "the MESSAGE within it"},
+    {"lrf supl-subscribe", "REQUEST SUPL-INIT-FILE", lrf_supl_subscribe, EMCSIP_ROLE_LRF,
+     "the SUPL SUBSCRIBE"},
+};
+
+const struct verbs lrf_verbs = {commands, COUNT_OF(commands), NULL, 0};

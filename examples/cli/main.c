@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-
 static void list_steps(struct context *context)
 {
     if (context->options.json)
@@ -28,51 +26,54 @@ static void list_keys(struct context *context)
     }
 }
 
-enum { ECSCF = EMCSIP_ROLE_ECSCF, LRF = EMCSIP_ROLE_LRF, UE = EMCSIP_ROLE_UE_SESSION };
-
-/* clang-format off */
-static const struct command {
-    const char *words;
-    const char *arguments; /* a word each; optional in brackets */
-    verb *run;
-    unsigned roles;
-    const char *help;
-} commands[] = {
-    {"demo", "", run_demo, 0, "a whole call, on built-in data"},
+static const struct command commands[] = {
     {"steps", "", list_steps, 0, "every step"},
     {"keys", "", list_keys, 0, "every policy key"},
-    {"inspect", "FILE", run_inspect, 0, "what a SIP message or PIDF-LO says"},
-    {"ecscf request", "REQUEST", ecscf_request, ECSCF, "route a request"},
-    {"ecscf response", "REQUEST RESPONSE", ecscf_response, ECSCF, "relay it, or try the next PSAP"},
-    {"ecscf timeout", "REQUEST", ecscf_timeout, ECSCF, "the timer fired"},
-    {"ecscf unreachable", "REQUEST", ecscf_unreachable, ECSCF, "the stack gave up on the attempt"},
-    {"ecscf release", "[caller|psap]", ecscf_release, ECSCF, "the BYEs that end the latest call"},
-    {"ecscf subscribe", "SUBSCRIBE", ecscf_subscribe, ECSCF, "answer an LRF's subscription"},
-    {"ecscf notify", "[RESPONSE]", ecscf_notify, ECSCF, "the NOTIFYs due; or take an answer"},
-    {"lrf request", "REQUEST", lrf_request, LRF, "the 300"},
-    {"lrf subscribe", "[REQUEST]", lrf_subscribe, LRF, "to that call's dialog, or to all"},
-    {"lrf unsubscribe", "[REQUEST]", lrf_unsubscribe, LRF, "end that subscription, or all"},
-    {"lrf response", "RESPONSE", lrf_response, LRF, "take the answer to a SUBSCRIBE"},
-    {"lrf notify", "NOTIFY", lrf_notify, LRF, "answer it; free ended calls"},
-    {"lrf poll", "", lrf_poll, LRF, "expire calls; the SUBSCRIBEs due"},
-    {"lrf calls", "[REFERENCE|TOKEN]", lrf_calls, LRF, "the live calls, or that one"},
-    {"lrf release", "REFERENCE", lrf_release, LRF, "free it by hand"},
-    {"lrf supl-progress", "REQUEST", lrf_supl_progress, LRF, "the 183 that opens an early dialog"},
-    {"lrf supl-message", "REQUEST SUPL-INIT-FILE", lrf_supl_message, LRF, "the MESSAGE within it"},
-    {"lrf supl-subscribe", "REQUEST SUPL-INIT-FILE", lrf_supl_subscribe, LRF, "the SUPL SUBSCRIBE"},
-    {"ue rlos", "", ue_rlos, UE, "the INVITE of L.3.1.7.3.2"},
-    {"ue emergency", "[SERVICE-URN]", ue_emergency, UE, "the INVITE of 5.1.6.8.2"},
-    {"ue outgoing", "MESSAGE", ue_outgoing, UE, "add the access network"},
-    {"ue response", "RESPONSE", ue_response, UE, "connection and keep-alives"},
 };
-/* clang-format on */
+
+static const struct verbs list_verbs = {commands, COUNT_OF(commands), NULL, 0};
+
+static const struct verbs *const groups[] = {&demo_verbs,  &list_verbs,      &inspect_verbs,
+                                             &ecscf_verbs, &notifier_verbs,  &lrf_verbs,
+                                             &ue_verbs,    &directory_verbs, &check_verbs};
+
+/* These count through all groups, and give NULL past the last. */
+
+static const struct command *command_at(size_t index)
+{
+    for (size_t i = 0; i < COUNT_OF(groups); index -= groups[i++]->command_count)
+        if (index < groups[i]->command_count)
+            return &groups[i]->commands[index];
+    return NULL;
+}
+
+static const struct verb_option *verb_option_at(size_t index)
+{
+    for (size_t i = 0; i < COUNT_OF(groups); index -= groups[i++]->option_count)
+        if (index < groups[i]->option_count)
+            return &groups[i]->options[index];
+    return NULL;
+}
+
+const char *option_value(const struct context *context, const char *name)
+{
+    const struct words *given = &context->options.of_verbs;
+
+    for (size_t i = 0; i < given->count; i += 2)
+        if (strcmp(given->items[i], name) == 0)
+            return given->items[i + 1];
+    return NULL;
+}
 
 static void print_help(FILE *stream)
 {
     (void)fputs("Usage: emcsip VERB [ARGUMENT...] [OPTION...]\n\n", stream);
-    for (const struct command *each = commands; each < commands + COUNT_OF(commands); each++)
+    for (size_t i = 0; command_at(i); i++) {
+        const struct command *each = command_at(i);
+
         (void)fprintf(stream, "  %s %-*s  %s\n", each->words, 40 - (int)strlen(each->words),
                       each->arguments, each->help);
+    }
     (void)fputs("\n"
                 "  --policy FILE             an INI file; see emcsip keys\n"
                 "  --set SECTION.KEY=VALUE   repeatable; overrides the file\n"
@@ -86,8 +87,15 @@ static void print_help(FILE *stream)
                 "  --attempt N               the attempt that a response or timeout is of\n"
                 "  --source HOST[:PORT]      where a SUBSCRIBE came from\n"
                 "  --sdp FILE                the UE's offer\n"
-                "  --register-response FILE  the answer to the RLOS registration\n"
-                "  --help, --version\n\n"
+                "  --register-response FILE  the answer to the RLOS registration\n",
+                stream);
+    for (size_t i = 0; verb_option_at(i); i++) {
+        const struct verb_option *each = verb_option_at(i);
+
+        (void)fprintf(stream, "  --%s %-*s  %s\n", each->name, 21 - (int)strlen(each->name),
+                      each->argument ? each->argument : "", each->help);
+    }
+    (void)fputs("  --help, --version\n\n"
                 "A FILE of - is standard input. The outgoing message goes to standard output, and\n"
                 "the report to standard error. Exit 0: a result. 1: unreadable input. 2: wrong\n"
                 "usage or policy.\n",
@@ -103,8 +111,9 @@ static void add_word(struct words *words, const char *word)
 /* Leaves the verb and its arguments from argv[optind] on. */
 static void read_options(int argc, char **argv, struct options *options)
 {
-    enum { SINGLE = 1, SET, PSAPS, JSON, CHANGES, HELP = 'h', VERSION = 'V' };
-    static const struct option known[] = {
+    enum { SINGLE = 1, SET, PSAPS, JSON, CHANGES, OF_VERB, HELP = 'h', VERSION = 'V' };
+    enum { MOST_OPTIONS = 64 };
+    struct option known[MOST_OPTIONS] = {
         {"policy", required_argument, NULL, SINGLE},
         {"state", required_argument, NULL, SINGLE},
         {"location", required_argument, NULL, SINGLE},
@@ -120,7 +129,6 @@ static void read_options(int argc, char **argv, struct options *options)
         {"changes", no_argument, NULL, CHANGES},
         {"help", no_argument, NULL, HELP},
         {"version", no_argument, NULL, VERSION},
-        {NULL, 0, NULL, 0},
     };
     const char **const singles[] = {&options->policy,
                                     &options->state,
@@ -131,6 +139,14 @@ static void read_options(int argc, char **argv, struct options *options)
                                     &options->only,
                                     &options->now,
                                     &options->attempt};
+    size_t count = 0;
+
+    while (known[count].name)
+        count++;
+    for (size_t i = 0; verb_option_at(i) && count < MOST_OPTIONS - 1; i++)
+        known[count++] = (struct option){
+            verb_option_at(i)->name, verb_option_at(i)->argument ? required_argument : no_argument,
+            NULL, OF_VERB};
 
     for (int index = 0, option; (option = getopt_long(argc, argv, "hV", known, &index)) != -1;) {
         switch (option) {
@@ -147,6 +163,10 @@ static void read_options(int argc, char **argv, struct options *options)
         case CHANGES:
             *(option == JSON ? &options->json : &options->changes) = true;
             break;
+        case OF_VERB:
+            add_word(&options->of_verbs, known[index].name);
+            add_word(&options->of_verbs, optarg ? optarg : "");
+            break;
         case HELP:
             print_help(stdout);
             exit(EXIT_RESULT);
@@ -161,7 +181,9 @@ static void read_options(int argc, char **argv, struct options *options)
 
 static const struct command *find_command(char **words, size_t count, struct options *options)
 {
-    for (const struct command *each = commands; each < commands + COUNT_OF(commands); each++) {
+    for (size_t index = 0; command_at(index); index++) {
+        const struct command *each = command_at(index);
+        const bool is_list = strstr(each->arguments, "...") != NULL;
         const size_t first = strcspn(each->words, " ");
         const size_t used = each->words[first] ? 2 : 1;
         const size_t most = !*each->arguments ? 0 : strchr(each->arguments, ' ') ? 2 : 1;
@@ -171,10 +193,14 @@ static const struct command *find_command(char **words, size_t count, struct opt
             strncmp(words[0], each->words, first) != 0 ||
             (used == 2 && strcmp(words[1], each->words + first + 1) != 0))
             continue;
-        if (count - used < least || count - used > most)
+        if (count - used < least || (count - used > most && !is_list))
             quit(EXIT_USAGE, "usage: emcsip %s %s", each->words, each->arguments);
-        for (size_t i = used; i < count; i++)
-            options->arguments[i - used] = words[i];
+        for (size_t i = used; i < count; i++) {
+            if (is_list)
+                add_word(&options->files, words[i]);
+            else
+                options->arguments[i - used] = words[i];
+        }
         return each;
     }
     quit(EXIT_USAGE, "unknown verb \"%s%s%s\"; see emcsip --help", words[0], count > 1 ? " " : "",
@@ -224,5 +250,7 @@ int main(int argc, char **argv)
     if (fflush(stdout) != 0 || ferror(stdout))
         quit(EXIT_UNREADABLE, "cannot write to standard output");
     clean_up(&context);
-    return EXIT_RESULT;
+    free(context.options.of_verbs.items);
+    free(context.options.files.items);
+    return (int)context.exit_code;
 }

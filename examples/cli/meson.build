@@ -5,22 +5,27 @@ demo_map = custom_target(
   capture: true,
 )
 
+subdir('check')
+
 emcsip_command = executable(
   'emcsip',
   'context.c',
   'demo.c',
+  'directory_verbs.c',
   'ecscf_verbs.c',
   'inspect.c',
   'json.c',
   'lrf_verbs.c',
   'main.c',
+  'notifier_verbs.c',
   'report.c',
   'state_file.c',
   'toy_stack.c',
   'ue_verbs.c',
+  check_sources,
   demo_map,
   c_args: strict,
-  dependencies: [host_files_dep, command_jansson],
+  dependencies: [host_files_dep, command_jansson, libm, zlib],
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
   install: true,
 )

@@ -81,7 +81,7 @@ static emcsip_pidf *use_location_file(const struct context *context, emcsip_ue_s
     return pidf;
 }
 
-void ue_rlos(struct context *context)
+static void ue_rlos(struct context *context)
 {
     const char *path = context->options.register_response;
     emcsip_ue_session session = session_for_invite(context);
@@ -100,7 +100,7 @@ void ue_rlos(struct context *context)
     emcsip_pidf_free(pidf);
 }
 
-void ue_emergency(struct context *context)
+static void ue_emergency(struct context *context)
 {
     const char *service = context->options.arguments[0];
     emcsip_ue_session session = session_for_invite(context);
@@ -117,7 +117,7 @@ void ue_emergency(struct context *context)
     emcsip_pidf_free(pidf);
 }
 
-void ue_outgoing(struct context *context)
+static void ue_outgoing(struct context *context)
 {
     const emcsip_ue_session session = session_from_keys(context);
     const emcsip_message *message =
@@ -128,7 +128,7 @@ void ue_outgoing(struct context *context)
     add_output(context, result, message);
 }
 
-void ue_response(struct context *context)
+static void ue_response(struct context *context)
 {
     const emcsip_ue_session session = session_from_keys(context);
     const emcsip_message *response =
@@ -138,3 +138,13 @@ void ue_response(struct context *context)
     must(emcsip_ue_response(context->policy, fresh_host(context), &session, response, &result));
     add_output(context, result, NULL);
 }
+
+static const struct command commands[] = {
+    {"ue rlos", "", ue_rlos, EMCSIP_ROLE_UE_SESSION, "the INVITE of L.3.1.7.3.2"},
+    {"ue emergency", "[SERVICE-URN]", ue_emergency, EMCSIP_ROLE_UE_SESSION,
+     "the INVITE of 5.1.6.8.2"},
+    {"ue outgoing", "MESSAGE", ue_outgoing, EMCSIP_ROLE_UE_SESSION, "add the access network"},
+    {"ue response", "RESPONSE", ue_response, EMCSIP_ROLE_UE_SESSION, "connection and keep-alives"},
+};
+
+const struct verbs ue_verbs = {commands, COUNT_OF(commands), NULL, 0};

@@ -4,7 +4,7 @@
 # What a full build needs.
 # shellcheck disable=SC2034 # the scripts that source this use it
 build_packages=(build-essential meson ninja-build pkg-config libosip2-dev libxml2-dev libgeos-dev
-  libjansson-dev libcsv-dev libinih-dev)
+  libjansson-dev libcsv-dev libinih-dev zlib1g-dev)
 
 # as_root COMMAND...: runs it, through sudo unless this is root.
 as_root() {
@@ -31,7 +31,7 @@ need() {
   echo "Installing ${missing[*]}" >&2
   as_root apt-get update -qq >&2 || echo "Some package lists could not be updated." >&2
   as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    apt-get -o DPkg::Lock::Timeout=300 install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.

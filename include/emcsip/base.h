@@ -6,7 +6,12 @@
  * - A pointer argument is borrowed for the call and must not be NULL, unless the comment says
  *   otherwise. Every `error` argument may be NULL, and so may the argument of every *_free().
  * - A struct that the host fills starts with `size`; set it up with its *_INIT macro. Such structs,
- *   and those that the library hands out by pointer, only ever grow at the end. So do the enums.
+ *   and those that the library hands out one by one, only ever grow at the end. So do the enums.
+ *   Members that a later release added must be zero for this one, which otherwise warns or, where
+ *   it has no warnings to give, returns EMCSIP_ERR_ARGUMENT.
+ * - A struct without `size` that comes in an array never changes: emcsip_warning,
+ *   emcsip_step_report, emcsip_edit, emcsip_field and emcsip_position. What a release has to add to
+ *   one comes in an array of its own, beside the first.
  * - Times are milliseconds since 1970-01-01 UTC.
  * - The library has no global state and takes no lock. Any number of threads may share an object
  *   that is passed as const. */
@@ -34,6 +39,20 @@
 #else
 #define EMCSIP_API
 #endif
+
+/* The version of these headers. emcsip_version() gives that of the running library. */
+#define EMCSIP_VERSION_MAJOR 0
+#define EMCSIP_VERSION_MINOR 2
+#define EMCSIP_VERSION_PATCH 0
+#define EMCSIP_VERSION_STRING "0.2.0"
+#define EMCSIP_VERSION_NUMBER(major, minor, patch) ((major)*10000 + (minor)*100 + (patch))
+#define EMCSIP_VERSION_AT_LEAST(major, minor, patch)                                               \
+    (EMCSIP_VERSION_NUMBER(EMCSIP_VERSION_MAJOR, EMCSIP_VERSION_MINOR, EMCSIP_VERSION_PATCH) >=    \
+     EMCSIP_VERSION_NUMBER(major, minor, patch))
+
+/* Opens the members that a release adds to a struct with a `size`. It takes them past the padding
+ * in which the struct ended before, so that `size` tells whether they are there. It stays zero. */
+#define EMCSIP_SINCE(release) uint64_t since_##release
 
 EMCSIP_BEGIN_DECLS
 

@@ -4,6 +4,7 @@
 
 #include <emcsip/base.h>
 #include <emcsip/ecscf.h>
+#include <emcsip/facts.h>
 #include <emcsip/host.h>
 #include <emcsip/location.h>
 #include <emcsip/lrf.h>

@@ -38,8 +38,8 @@ static struct outcome authorise(struct subscribe_run *run)
     /* Over TCP the LRF sends from any port. */
     bool known = uri_is_set(&policy->ecscf.lrf) &&
                  host_equal(peer.endpoint.host, policy->ecscf.lrf.endpoint.host);
-    for (size_t i = 0; i < policy->ecscf.authorised_lrfs.count; i++)
-        known |= uri_is_at(&peer, endpoint_parse(policy->ecscf.authorised_lrfs.items[i]));
+    for (size_t i = 0; i < policy->notifier.authorised_lrfs.count; i++)
+        known |= uri_is_at(&peer, endpoint_parse(policy->notifier.authorised_lrfs.items[i]));
     if (known)
         return skipped("the subscriber is an authorised LRF");
     return refuse(run, 403, SAY(&run->base, source, TEXT(" is not an authorised LRF")));

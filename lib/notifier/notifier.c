@@ -162,7 +162,7 @@ static void announce(emcsip_notifier *notifier, struct dialog *dialog, int64_t n
 
 static int64_t forget_at(const emcsip_policy *policy, int64_t now_ms)
 {
-    return now_ms + (int64_t)policy->ecscf.dialog_linger_s * 1000;
+    return now_ms + (int64_t)policy->notifier.dialog_linger_s * 1000;
 }
 
 void notifier_tidy(const emcsip_policy *policy, emcsip_notifier *notifier, int64_t now_ms)
@@ -191,7 +191,7 @@ static int64_t dialog_due(const emcsip_policy *policy, const struct call *call, 
     if (call->session_ends_ms && call->session_ends_ms < LATEST_TIME_MS)
         return call->session_ends_ms +
                (int64_t)TRANSACTION_S * 1000; /* a refresh may be under way */
-    return now_ms + (int64_t)policy->ecscf.dialog_lifetime_s * 1000;
+    return now_ms + (int64_t)policy->notifier.dialog_lifetime_s * 1000;
 }
 
 /* A caller may repeat its INVITE, after a 422 for instance, with the same Call-ID and tag. */

@@ -49,7 +49,7 @@ static void report_one(struct notify_run *run, struct buffer *out)
     if (!any_live && (out->length || !watcher->wants_full))
         watcher->ending = watcher->ending ? watcher->ending : END_NO_RESOURCE;
     else if (!any_live)
-        watcher->news_ms = run_after_s(&run->base, run->base.policy->ecscf.dialog_linger_s);
+        watcher->news_ms = run_after_s(&run->base, run->base.policy->notifier.dialog_linger_s);
 }
 
 /* Tells whether the document is full state. One that is cut short must not say so, or the

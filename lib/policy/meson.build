@@ -1,5 +1,9 @@
 sources += files(
-  'keys.c',
+  'ecscf_keys.c',
+  'lrf_keys.c',
+  'network_keys.c',
+  'notifier_keys.c',
   'policy.c',
+  'ue_keys.c',
   'values.c',
 )

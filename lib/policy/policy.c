@@ -4,17 +4,37 @@
 
 #include <stdlib.h>
 
-static const struct key *key_named(struct text name)
+static const struct section *const sections[SECTION_COUNT] = {&network_keys, &ecscf_keys,
+                                                              &notifier_keys, &lrf_keys, &ue_keys};
+
+/* NULL past the last. */
+static const struct key *key_at(size_t index)
 {
-    for (size_t i = 0; i < KEY_COUNT; i++)
-        if (text_is(name, keys[i].about.name))
-            return &keys[i];
+    for (size_t i = 0; i < SECTION_COUNT; index -= sections[i++]->count)
+        if (index < sections[i]->count)
+            return &sections[i]->keys[index];
     return NULL;
 }
 
-static emcsip_status set(emcsip_policy *policy, const struct key *key, struct text value,
+/* Past the last if there is none. */
+static size_t key_named(struct text name)
+{
+    size_t index = 0;
+
+    while (key_at(index) && !text_is(name, key_at(index)->about.name))
+        index++;
+    return index;
+}
+
+const emcsip_key *emcsip_key_at(size_t index)
+{
+    return key_at(index) ? &key_at(index)->about : NULL;
+}
+
+static emcsip_status set(emcsip_policy *policy, size_t index, struct text value,
                          emcsip_error *error)
 {
+    const struct key *key = key_at(index);
     emcsip_policy changed = *policy;
     void *member = (char *)&changed + key->offset;
     struct arena *arena = &policy->arena;
@@ -32,7 +52,7 @@ static emcsip_status set(emcsip_policy *policy, const struct key *key, struct te
         return fail(error, EMCSIP_ERR_POLICY, 0, "%s: bad value \"%.*s\"; expected %s",
                     key->about.name, QUOTED(value), expected);
 
-    changed.given[key - keys] = value.at;
+    changed.given[index] = value.at;
     changed.checked = 0;
     changed.arena = *arena;
     *policy = changed;
@@ -47,8 +67,8 @@ emcsip_status emcsip_policy_new(emcsip_policy **policy)
     emcsip_policy *made = calloc(1, sizeof *made);
     emcsip_status status = made ? EMCSIP_OK : EMCSIP_ERR_MEMORY;
 
-    for (size_t i = 0; i < KEY_COUNT && status == EMCSIP_OK; i++)
-        status = set(made, &keys[i], NO_TEXT, NULL);
+    for (size_t i = 0; key_at(i) && status == EMCSIP_OK; i++)
+        status = set(made, i, NO_TEXT, NULL);
     if (status != EMCSIP_OK) {
         emcsip_policy_free(made);
         return status;
@@ -71,55 +91,35 @@ emcsip_status emcsip_policy_set(emcsip_policy *policy, const char *key, const ch
     if (!policy || !key || !value)
         return fail_plainly(error, EMCSIP_ERR_ARGUMENT);
 
-    const struct key *found = key_named(text_trim(text_of(key)));
-    if (!found)
+    const size_t found = key_named(text_trim(text_of(key)));
+    if (!key_at(found))
         return fail(error, EMCSIP_ERR_POLICY, 0, "unknown key \"%.*s\"", QUOTED(text_of(key)));
     return set(policy, found, text_trim(text_of(value)), error);
 }
 
 const char *emcsip_policy_get(const emcsip_policy *policy, const char *key)
 {
-    const struct key *found = key_named(text_of(key));
-    return policy && found ? policy->given[found - keys] : NULL;
-}
-
-static const char *ecscf_conflict(const emcsip_policy *policy)
-{
-    if (policy->ecscf.default_psap.scheme == SCHEME_TEL && !uri_is_set(&policy->ecscf.bgcf))
-        return "ecscf.default_psap is a tel URI, which needs ecscf.bgcf";
-    if (uri_is_set(&policy->ecscf.eatf) && !uri_is_set(&policy->ecscf.eatf_return_uri))
-        return "ecscf.eatf needs ecscf.eatf_return_uri";
-    if (uri_equal(&policy->ecscf.uri, &policy->ecscf.eatf_return_uri))
-        return "ecscf.eatf_return_uri must differ from ecscf.uri";
-    if (policy->ecscf.ibcf_always && !uri_is_set(&policy->ecscf.ibcf))
-        return "ecscf.ibcf_use = always needs ecscf.ibcf";
-    if (policy->ecscf.session_expires && policy->ecscf.session_expires < policy->ecscf.min_se)
-        return "ecscf.session_expires is below ecscf.min_se";
-    return NULL;
-}
-
-static const char *lrf_conflict(const emcsip_policy *policy)
-{
-    if (is_by_reference(policy->lrf.location) && !policy->lrf.location_url.at)
-        return "this lrf.location needs lrf.location_url";
-    return NULL;
+    const size_t found = key_named(text_of(key));
+    return policy && key_at(found) ? policy->given[found] : NULL;
 }
 
 emcsip_status emcsip_policy_check(emcsip_policy *policy, unsigned roles, emcsip_error *error)
 {
     if (!policy)
         return fail_plainly(error, EMCSIP_ERR_ARGUMENT);
-    for (size_t i = 0; i < KEY_COUNT; i++)
-        if (keys[i].about.required_by & roles && !policy->given[i])
-            return fail(error, EMCSIP_ERR_POLICY, 0, "%s is required (%s)", keys[i].about.name,
-                        keys[i].about.help);
+    for (size_t i = 0; key_at(i); i++)
+        if (key_at(i)->about.required_by & roles && !policy->given[i])
+            return fail(error, EMCSIP_ERR_POLICY, 0, "%s is required (%s)", key_at(i)->about.name,
+                        key_at(i)->about.help);
 
-    const char *conflict = roles & EMCSIP_ROLE_ECSCF ? ecscf_conflict(policy) : NULL;
-    if (!conflict && roles & EMCSIP_ROLE_LRF)
-        conflict = lrf_conflict(policy);
-    if (conflict)
-        return fail(error, EMCSIP_ERR_POLICY, 0, "%s", conflict);
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        const struct section *section = sections[i];
+        const char *conflict =
+            section->roles & roles && section->conflict ? section->conflict(policy) : NULL;
 
+        if (conflict)
+            return fail(error, EMCSIP_ERR_POLICY, 0, "%s", conflict);
+    }
     policy->checked |= roles & EMCSIP_ROLE_UE_SESSION ? roles | EMCSIP_ROLE_UE : roles;
     return EMCSIP_OK;
 }

@@ -1,10 +1,14 @@
-/* A policy's values, parsed. keys.c says which key sets which. An unset URI or text is absent. */
+/* A policy's values, parsed. A *_keys.c says which key sets which. An unset URI or text is absent.
+ */
 #ifndef POLICY_POLICY_H
 #define POLICY_POLICY_H
 
 #include "base/diagnostic.h"
 #include "base/step.h"
-#include "ims/reference.h"
+#include "policy/ecscf_keys.h"
+#include "policy/lrf_keys.h"
+#include "policy/notifier_keys.h"
+#include "policy/ue_keys.h"
 
 #include <emcsip/location.h>
 #include <emcsip/policy.h>
@@ -19,35 +23,11 @@ struct emergency_numbers {
     size_t count;
 };
 
-struct reference_ranges {
-    struct reference_range *items;
-    size_t count;
-};
-
 struct step_set {
     bool has[STEP_COUNT];
 };
 
-enum reference_place { REFERENCE_IN_BOTH, REFERENCE_IN_HEADER, REFERENCE_IN_CONTACT };
-
-enum location_form {
-    LOCATION_NONE,
-    LOCATION_EXTERNAL_BODY,
-    LOCATION_CONTACT_REFERENCE,
-    LOCATION_CONTACT_VALUE,
-    LOCATION_HEADER_REFERENCE,
-    LOCATION_HEADER_VALUE
-};
-
-static inline bool is_by_reference(enum location_form form)
-{
-    return form == LOCATION_EXTERNAL_BODY || form == LOCATION_CONTACT_REFERENCE ||
-           form == LOCATION_HEADER_REFERENCE;
-}
-
-#define TOKEN_PLACEHOLDER "{token}"
-
-enum { KEY_COUNT = 52 };
+enum { SECTION_COUNT = 5, MAX_SECTION_KEYS = 64 };
 
 struct emcsip_policy {
     struct text domain;
@@ -56,64 +36,13 @@ struct emcsip_policy {
     struct step_set skipped;
     enum ip_family ip_family;
 
-    struct {
-        struct uri uri;
-        struct uri default_psap;
-        struct texts aliases;
-        struct uri lrf;
-        struct uri bgcf;
-        struct uri ibcf;
-        struct uri eatf;
-        struct uri eatf_return_uri;
-        bool ibcf_always;
-        bool honour_privacy;
-        bool cpc;
-        bool non_dialable_callback;
-        struct text non_dialable_prefix;
-        struct text oli;
-        bool lrf_location;
-        bool order_by_q;
-        uint32_t lrf_timeout_ms;
-        uint32_t psap_timeout_ms;
-        uint32_t last_psap_timeout_ms; /* 0: as the others */
-        uint32_t session_expires;      /* 0: no session timer */
-        uint32_t min_se;
-        struct texts authorised_lrfs;
-        uint32_t dialog_lifetime_s;
-        uint32_t dialog_linger_s;
-    } ecscf;
+    struct ecscf_policy ecscf;
+    struct notifier_policy notifier;
+    struct lrf_policy lrf;
+    struct ue_policy ue;
 
-    struct {
-        struct uri uri;
-        struct uri default_psap;
-        uint32_t max_contacts;
-        struct reference_ranges references;
-        enum reference_place reference_in;
-        uint32_t reference_lifetime_s;
-        uint32_t reference_rest_s;
-        enum location_form location;
-        struct text location_url;
-        struct texts ecscfs;
-        struct text supl_event;
-    } lrf;
-
-    struct {
-        struct text identity;
-        struct text imei;
-        struct text address;
-        struct text pcscf;
-        struct text access_network;
-        bool tcp;
-        struct text dial_string;
-        struct text location_uri;
-        emcsip_location position; /* its size is 0 if unset */
-        uint32_t position_age_s;
-        uint32_t max_position_age_s;
-        uint32_t max_uncertainty_m; /* 0: any */
-    } ue;
-
-    const char *given[KEY_COUNT]; /* each key's text */
-    unsigned checked;             /* emcsip_role bits */
+    const char *given[SECTION_COUNT * MAX_SECTION_KEYS]; /* each key's text, by its index */
+    unsigned checked;                                    /* emcsip_role bits */
     struct arena arena;
 };
 

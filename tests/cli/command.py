@@ -7,7 +7,7 @@ import tempfile
 import unittest
 
 SOURCE = pathlib.Path(os.environ["EMCSIP_SOURCE"])
-SHARED = pathlib.Path(os.environ["EMCSIP_SHARED"])
+SHARED = SOURCE / os.environ.get("EMCSIP_SHARED", "../shared")
 COMMAND = os.environ["EMCSIP_COMMAND"]
 DATA = SOURCE / "examples/data"
 INVITE = DATA / "invite.sip"

@@ -16,9 +16,11 @@ def table_rows(path):
 
 class Manual(Case):
     def test_each_step_has_its_function_and_test(self):
-        rows = {row[0]: row for row in table_rows("doc/conformance.md")}
-        names = dict(map(reversed, re.findall(r'STEP\((\w+), "(.*?)"', text("lib/base/steps.def"))))
-        code = "".join(path.read_text() for path in SOURCE.glob("lib/*/*.c"))
+        rows = {row[0]: row for page in SOURCE.glob("doc/conformance/*.md")
+                for row in table_rows(page) if re.match(r"[\dL][\d.]*/", row[0])}
+        catalogue = "".join(map(text, SOURCE.glob("lib/base/steps/*.def")))
+        names = dict(map(reversed, re.findall(r'STEP\((\w+), "(.*?)"', catalogue)))
+        code = "".join(path.read_text() for path in SOURCE.glob("lib/**/*.c"))
         tests = "".join(path.read_text() for path in SOURCE.glob("tests/*/*_test.c"))
         self.assertEqual(set(rows), {step["id"] for step in ask("steps")["steps"]})
         for step, (_, function, test, _) in rows.items():

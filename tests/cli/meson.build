@@ -1,8 +1,9 @@
-foreach name : ['corpus', 'manual', 'saved', 'verbs']
+foreach file : run_command('sh', '-c', 'ls *_test.py', check: true).stdout().split()
+  name = file.replace('_test.py', '')
   test(
     'cli/' + name,
     find_program('python3'),
-    args: ['-B', files(name + '_test.py')],
+    args: ['-B', files(file)],
     depends: emcsip_command,
     env: test_variables + {
       'EMCSIP_COMMAND': emcsip_command.full_path(),

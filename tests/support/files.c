@@ -28,11 +28,19 @@ static char *read_whole(const char *path, size_t *size)
     return bytes;
 }
 
+/* A relative EMCSIP_SHARED starts at the top of the checkout. */
 const char *shared_path(const char *path)
 {
-    if (access(path_in("EMCSIP_SHARED", "../shared", "corpus"), F_OK) != 0)
+    static char full[8192];
+    const char *folder = getenv("EMCSIP_SHARED");
+
+    if (!folder || *folder != '/')
+        folder = path_in("EMCSIP_SOURCE", ".", folder ? folder : "../shared");
+    snprintf(full, sizeof full, "%s/corpus", folder);
+    if (access(full, F_OK) != 0)
         skip();
-    return path_in("EMCSIP_SHARED", "../shared", path);
+    snprintf(full, sizeof full, "%s/%s", folder, path);
+    return full;
 }
 
 char *read_source_file(const char *path, size_t *size)

@@ -1,6 +1,5 @@
 test_variables = {
   'EMCSIP_SOURCE': meson.project_source_root(),
-  'EMCSIP_SHARED': meson.project_source_root() / '..' / 'shared',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 }
 test_env = environment(test_variables)

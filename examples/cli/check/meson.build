@@ -1,0 +1,2 @@
+check_sources = files('verbs.c')
+check_reader_sources = []

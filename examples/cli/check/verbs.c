@@ -1,0 +1,3 @@
+#include "cli/cli.h"
+
+const struct verbs check_verbs = {NULL, 0, NULL, 0};

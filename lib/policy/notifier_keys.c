@@ -1,0 +1,18 @@
+/* The keys of the E-CSCF's notifier. */
+#include "policy/keys.h"
+
+/* clang-format off */
+static const struct key keys[] = {
+    {KEY("ecscf.authorised_lrfs", NULL, 0, notifier.authorised_lrfs,
+         "Hosts that may subscribe to dialogs, beside that of ecscf.lrf"),
+     HOSTS},
+    {KEY("ecscf.dialog_lifetime_s", "86400", 0, notifier.dialog_lifetime_s,
+         "When the notifier takes a dialog without a session timer for ended"),
+     NUMBER(1, MONTH_S)},
+    {KEY("ecscf.dialog_linger_s", "128", 0, notifier.dialog_linger_s,
+         "How long the notifier remembers a dialog that ended"),
+     NUMBER(1, MONTH_S)},
+};
+/* clang-format on */
+
+SECTION(notifier_keys, keys, FOR_ECSCF, NULL);
