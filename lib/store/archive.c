@@ -6,7 +6,7 @@
 #define MAGIC "EMCS"
 
 enum {
-    FORMAT_VERSION = 1,
+    FORMAT_VERSION = 2,
     VERSION_AT = 4,
     KIND_AT = 6,
     LENGTH_AT = 8,
@@ -52,16 +52,32 @@ union number {
     uint64_t wide;
 };
 
+static void save_plain_member(struct saver *saver, const struct member *m, const void *record)
+{
+    union number value = {0};
+
+    memcpy(&value, (const char *)record + m->offset, m->size);
+    if (m->kind == MEMBER_TEXT)
+        save_text(saver, member_text(record, m->offset));
+    else
+        save_number(saver, m->size == 1 ? value.byte : m->size == 4 ? value.word : value.wide);
+}
+
+static void save_list(struct saver *saver, const struct schema *schema, struct list list)
+{
+    save_number(saver, list.count);
+    for (size_t i = 0; i < list.count; i++)
+        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
+            save_plain_member(saver, m, list.items + i * schema->size);
+}
+
 void save_record(struct saver *saver, const struct schema *schema, const void *record)
 {
     for (const struct member *m = schema->members; m < schema->members + schema->count; m++) {
-        union number value = {0};
-
-        memcpy(&value, (const char *)record + m->offset, m->size);
-        if (m->size == 0)
-            save_text(saver, member_text(record, m->offset));
+        if (m->kind == MEMBER_LIST)
+            save_list(saver, m->items, member_list(record, m));
         else
-            save_number(saver, m->size == 1 ? value.byte : m->size == 4 ? value.word : value.wide);
+            save_plain_member(saver, m, record);
     }
 }
 
@@ -114,7 +130,8 @@ emcsip_status emcsip_state_check(const void *bytes, size_t size, emcsip_state_ki
     if (stated < HEADER_SIZE + CHECKSUM_SIZE ||
         hash_digest(0, sealed) != little_endian(text_end(sealed), CHECKSUM_SIZE))
         return fail(error, EMCSIP_ERR_STATE, 0, "saved state was altered: its checksum is wrong");
-    if (version != FORMAT_VERSION || stated_kind == 0 || stated_kind >= COUNT_OF(kind_names))
+    if (version == 0 || version > FORMAT_VERSION || stated_kind == 0 ||
+        stated_kind >= COUNT_OF(kind_names))
         return fail(error, EMCSIP_ERR_STATE, 0,
                     "saved state of format version %u and kind %u needs a later release",
                     (unsigned)version, (unsigned)stated_kind);
@@ -141,6 +158,8 @@ emcsip_status loader_open(struct loader *loader, const void *bytes, size_t size,
     if (length != size)
         return fail(error, EMCSIP_ERR_STATE, 0, "%zu stray bytes follow the saved state",
                     size - length);
+    loader->version =
+        (unsigned)little_endian((const char *)bytes + VERSION_AT, KIND_AT - VERSION_AT);
     return EMCSIP_OK;
 }
 
@@ -171,22 +190,53 @@ struct text load_text(struct loader *loader)
     return text;
 }
 
+static void load_plain_member(struct loader *loader, const struct member *m, void *record)
+{
+    void *at = (char *)record + m->offset;
+
+    if (m->since > loader->version)
+        return;
+    if (m->kind == MEMBER_TEXT) {
+        *(struct text *)at = load_text(loader);
+        return;
+    }
+
+    union number value = {.wide = load_number(loader, m->max)};
+    if (m->size == 1)
+        value.byte = (uint8_t)value.wide;
+    else if (m->size == 4)
+        value.word = (uint32_t)value.wide;
+    memcpy(at, &value, m->size);
+}
+
+static struct list load_list(struct loader *loader, const struct schema *schema, uint64_t most)
+{
+    const size_t count = (size_t)load_number(loader, most);
+
+    loader_require(loader, count <= loader->rest.length);
+    if (count == 0 || loader->status != EMCSIP_OK)
+        return (struct list){0};
+
+    char *items = arena_alloc(&loader->arena, count * schema->size);
+    if (!items) {
+        loader->status = EMCSIP_ERR_MEMORY;
+        return (struct list){0};
+    }
+    memset(items, 0, count * schema->size);
+    for (size_t i = 0; i < count; i++)
+        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
+            load_plain_member(loader, m, items + i * schema->size);
+    return (struct list){items, count};
+}
+
 void load_record(struct loader *loader, const struct schema *schema, void *record)
 {
     memset(record, 0, schema->size);
     for (const struct member *m = schema->members; m < schema->members + schema->count; m++) {
-        void *at = (char *)record + m->offset;
-
-        if (m->size == 0) {
-            *(struct text *)at = load_text(loader);
-            continue;
-        }
-        union number value = {.wide = load_number(loader, m->max)};
-        if (m->size == 1)
-            value.byte = (uint8_t)value.wide;
-        else if (m->size == 4)
-            value.word = (uint32_t)value.wide;
-        memcpy(at, &value, m->size);
+        if (m->kind != MEMBER_LIST)
+            load_plain_member(loader, m, record);
+        else if (m->since <= loader->version)
+            member_set_list(record, m, load_list(loader, m->items, m->max));
     }
 }
 
@@ -208,6 +258,9 @@ void load_table(struct loader *loader, struct table *table, void *scratch)
 
 emcsip_status loader_close(struct loader *loader, emcsip_error *error)
 {
+    if (loader->arena.failed)
+        loader->status = EMCSIP_ERR_MEMORY;
+    arena_free(&loader->arena);
     loader_require(loader, loader->rest.length == 0);
     if (loader->status == EMCSIP_ERR_STATE)
         return fail(error, EMCSIP_ERR_STATE, 0, "saved state is not consistent with its format");

@@ -24,6 +24,9 @@ emcsip_status saver_close(struct saver *saver, void **bytes, size_t *size);
 struct loader {
     struct text rest;
     emcsip_status status;
+    unsigned version; /* of the format that the bytes have */
+    struct arena
+        arena; /* for lists, and for a migration's use; loader_close() checks and frees it */
 };
 
 emcsip_status loader_open(struct loader *loader, const void *bytes, size_t size,

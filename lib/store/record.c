@@ -1,5 +1,7 @@
 #include "store/record.h"
 
+#include "base/arena.h"
+
 #include <stdlib.h>
 
 static void *allocate_from_heap(void *data, size_t size)
@@ -32,6 +34,54 @@ static char *move_text(void *record, const struct member *member, char *to)
     return to + text->length + 1;
 }
 
+/* Likewise for a list: its array, aligned, and then its items' texts. */
+static char *move_list(void *record, const struct member *member, char *to)
+{
+    const struct schema *schema = member->items;
+    const struct list list = member_list(record, member);
+
+    if (list.count == 0) {
+        member_set_list(record, member, (struct list){0});
+        return to;
+    }
+
+    char *items = to + (0 - (uintptr_t)to) % ARENA_ALIGNMENT;
+    memcpy(items, list.items, list.count * schema->size);
+    member_set_list(record, member, (struct list){items, list.count});
+    to = items + list.count * schema->size;
+    for (size_t i = 0; i < list.count; i++)
+        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
+            if (m->kind == MEMBER_TEXT)
+                to = move_text(items + i * schema->size, m, to);
+    return to;
+}
+
+static char *move_member(void *record, const struct member *member, char *to)
+{
+    return member->kind == MEMBER_TEXT ? move_text(record, member, to)
+                                       : move_list(record, member, to);
+}
+
+static size_t list_size(const void *record, const struct member *member)
+{
+    const struct schema *schema = member->items;
+    const struct list list = member_list(record, member);
+    size_t size = list.count ? ARENA_ALIGNMENT + list.count * schema->size : 0;
+
+    for (size_t i = 0; i < list.count; i++)
+        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
+            if (m->kind == MEMBER_TEXT)
+                size += member_text(list.items + i * schema->size, m->offset).length + 1;
+    return size;
+}
+
+/* No less than move_member() writes. */
+static size_t moved_size(const void *record, const struct member *member)
+{
+    return member->kind == MEMBER_TEXT ? member_text(record, member->offset).length + 1
+                                       : list_size(record, member);
+}
+
 static struct kept_record copy_with_room(const emcsip_allocator *allocator,
                                          const struct schema *schema, const void *record,
                                          size_t room)
@@ -40,8 +90,8 @@ static struct kept_record copy_with_room(const emcsip_allocator *allocator,
     size_t size = schema->size + room;
 
     for (const struct member *m = schema->members; m < end; m++)
-        if (m->size == 0)
-            size += member_text(record, m->offset).length + 1;
+        if (m->kind != MEMBER_NUMBER)
+            size += moved_size(record, m);
 
     char *copy = allocate(allocator, size);
     if (!copy)
@@ -50,8 +100,8 @@ static struct kept_record copy_with_room(const emcsip_allocator *allocator,
 
     char *next = copy + schema->size;
     for (const struct member *m = schema->members; m < end; m++)
-        if (m->size == 0)
-            next = move_text(copy, m, next);
+        if (m->kind != MEMBER_NUMBER)
+            next = move_member(copy, m, next);
     return (struct kept_record){copy, next, room};
 }
 
@@ -65,6 +115,21 @@ void *record_copy(const emcsip_allocator *allocator, const struct schema *schema
  * much that one change has made useless. */
 enum { ROOM = 512 };
 
+static bool has_moved(const struct member *member, const void *old, const void *next)
+{
+    if (member->kind == MEMBER_TEXT) {
+        const struct text a = member_text(old, member->offset);
+        const struct text b = member_text(next, member->offset);
+        return a.at != b.at || a.length != b.length;
+    }
+    if (member->kind == MEMBER_LIST) {
+        const struct list a = member_list(old, member);
+        const struct list b = member_list(next, member);
+        return a.items != b.items || a.count != b.count;
+    }
+    return false;
+}
+
 static bool change_in_place(const struct schema *schema, struct kept_record *kept, const void *next)
 {
     uint64_t changed = 0; /* a bit for each member */
@@ -72,15 +137,10 @@ static bool change_in_place(const struct schema *schema, struct kept_record *kep
     size_t dropped = 0;
 
     for (size_t i = 0; i < schema->count; i++) {
-        if (schema->members[i].size)
-            continue;
-
-        const struct text old = member_text(kept->record, schema->members[i].offset);
-        const struct text text = member_text(next, schema->members[i].offset);
-        if (text.at != old.at || text.length != old.length) {
+        if (has_moved(&schema->members[i], kept->record, next)) {
             changed |= UINT64_C(1) << i;
-            added += text.length + 1;
-            dropped += old.length;
+            added += moved_size(next, &schema->members[i]);
+            dropped += moved_size(kept->record, &schema->members[i]);
         }
     }
     if (added > kept->room_left || dropped > ROOM)
@@ -89,7 +149,7 @@ static bool change_in_place(const struct schema *schema, struct kept_record *kep
     memcpy(kept->record, next, schema->size);
     for (; changed; changed &= changed - 1)
         kept->room =
-            move_text(kept->record, &schema->members[__builtin_ctzll(changed)], kept->room);
+            move_member(kept->record, &schema->members[__builtin_ctzll(changed)], kept->room);
     kept->room_left -= added;
     return true;
 }

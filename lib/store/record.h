@@ -1,5 +1,5 @@
-/* Records: structs of numbers and texts, described by a schema, so that one piece of code can copy,
- * save and load them all. The order of a schema's members is the saved format. */
+/* Records: structs of numbers, texts and lists, described by a schema, so that one piece of code
+ * can copy, save and load them all. The order of a schema's members is the saved format. */
 #ifndef STORE_RECORD_H
 #define STORE_RECORD_H
 
@@ -7,21 +7,44 @@
 
 #include <emcsip/state.h>
 
+enum member_kind { MEMBER_NUMBER, MEMBER_TEXT, MEMBER_LIST };
+
 struct member {
     size_t offset;
-    size_t size;  /* 1, 4 or 8 for a number, which is never negative; 0 for a struct text */
-    uint64_t max; /* of a number */
+    enum member_kind kind;
+    unsigned since; /* the first format version that has it; from an older one it loads as zeros */
+    size_t size;    /* of a number, which is never negative: 1, 4 or 8 */
+    uint64_t max;   /* of a number, or of a list's count */
+
+    /* A list is a pointer to const records, whose schema has no list, and a size_t that counts
+     * them. To change an item, point to a changed copy of the array. */
+    const struct schema *items;
+    size_t count_offset;
 };
 
 enum { MAX_MEMBERS = 64 };
 
 /* clang-format off */
-#define TEXT_MEMBER(type, name) {offsetof(type, name), 0, 0}
-#define NUMBER_MEMBER(type, name, max) {offsetof(type, name), sizeof(((type *)NULL)->name), max}
-#define FLAG_MEMBER(type, name) NUMBER_MEMBER(type, name, 1)
-#define COUNT_MEMBER(type, name) NUMBER_MEMBER(type, name, UINT32_MAX)
-#define TIME_MEMBER(type, name) NUMBER_MEMBER(type, name, INT64_MAX)
-#define DIGEST_MEMBER(type, name) NUMBER_MEMBER(type, name, UINT64_MAX)
+#define TEXT_MEMBER_SINCE(version, type, name) \
+    {.offset = offsetof(type, name), .kind = MEMBER_TEXT, .since = (version)}
+#define NUMBER_MEMBER_SINCE(version, type, name, most) \
+    {.offset = offsetof(type, name), .kind = MEMBER_NUMBER, .since = (version), \
+     .size = sizeof(((type *)NULL)->name), .max = (most)}
+#define LIST_MEMBER_SINCE(version, type, name, count, schema, most) \
+    {.offset = offsetof(type, name), .kind = MEMBER_LIST, .since = (version), .max = (most), \
+     .items = (schema), .count_offset = offsetof(type, count)}
+#define FLAG_MEMBER_SINCE(version, type, name) NUMBER_MEMBER_SINCE(version, type, name, 1)
+#define COUNT_MEMBER_SINCE(version, type, name) NUMBER_MEMBER_SINCE(version, type, name, UINT32_MAX)
+#define TIME_MEMBER_SINCE(version, type, name) NUMBER_MEMBER_SINCE(version, type, name, INT64_MAX)
+#define DIGEST_MEMBER_SINCE(version, type, name) NUMBER_MEMBER_SINCE(version, type, name, UINT64_MAX)
+
+#define TEXT_MEMBER(type, name) TEXT_MEMBER_SINCE(1, type, name)
+#define NUMBER_MEMBER(type, name, most) NUMBER_MEMBER_SINCE(1, type, name, most)
+#define LIST_MEMBER(type, name, count, schema, most) LIST_MEMBER_SINCE(1, type, name, count, schema, most)
+#define FLAG_MEMBER(type, name) FLAG_MEMBER_SINCE(1, type, name)
+#define COUNT_MEMBER(type, name) COUNT_MEMBER_SINCE(1, type, name)
+#define TIME_MEMBER(type, name) TIME_MEMBER_SINCE(1, type, name)
+#define DIGEST_MEMBER(type, name) DIGEST_MEMBER_SINCE(1, type, name)
 #define SCHEMA(type, members) {sizeof(type), members, COUNT_OF(members)}
 /* clang-format on */
 
@@ -34,6 +57,26 @@ struct schema {
 static inline struct text member_text(const void *record, size_t offset)
 {
     return *(const struct text *)((const char *)record + offset);
+}
+
+struct list {
+    const char *items;
+    size_t count;
+};
+
+static inline struct list member_list(const void *record, const struct member *member)
+{
+    struct list list;
+
+    memcpy(&list.items, (const char *)record + member->offset, sizeof list.items);
+    memcpy(&list.count, (const char *)record + member->count_offset, sizeof list.count);
+    return list;
+}
+
+static inline void member_set_list(void *record, const struct member *member, struct list list)
+{
+    memcpy((char *)record + member->offset, &list.items, sizeof list.items);
+    memcpy((char *)record + member->count_offset, &list.count, sizeof list.count);
 }
 
 /* The host's allocator, or malloc and free. EMCSIP_ERR_ARGUMENT if it lacks a function. */
@@ -62,7 +105,8 @@ struct kept_record {
     size_t room_left;
 };
 
-/* Makes `kept` a copy of `next`, whose texts may lie in it. On failure it is as it was. */
+/* Makes `kept` a copy of `next`, whose texts and lists may lie in it. On failure it is as it was.
+ */
 emcsip_status record_keep(const emcsip_allocator *allocator, const struct schema *schema,
                           struct kept_record *kept, const void *next);
 

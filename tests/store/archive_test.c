@@ -111,10 +111,10 @@ CASE(a_later_version_or_broken_content_is_refused_though_its_checksum_holds)
     EACH_KIND (kind) {
         char *bytes = sample(kind, &size);
 
-        bytes[4] = 2;
+        bytes[4] = 3;
         seal(bytes, size);
         assert_int_equal(load(kind, bytes, size, &error), EMCSIP_ERR_STATE);
-        assert_contains(error.text, "version 2");
+        assert_contains(error.text, "version 3");
         bytes[4] = 1;
         memset(bytes + 16, 0xFF, 12);
         seal(bytes, size);

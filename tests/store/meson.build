@@ -1,4 +1,5 @@
 unit_tests += [
   'store/archive',
+  'store/list',
   'store/record',
 ]
