@@ -2,6 +2,7 @@
 sources = []
 subdir('base')
 subdir('sip')
+sources += files('sip/osip_apply.c')
 subdir('ims')
 subdir('location')
 subdir('event')

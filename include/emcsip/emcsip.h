@@ -10,6 +10,7 @@
 #include <emcsip/lrf.h>
 #include <emcsip/message.h>
 #include <emcsip/notifier.h>
+#include <emcsip/osip.h>
 #include <emcsip/policy.h>
 #include <emcsip/pool.h>
 #include <emcsip/result.h>

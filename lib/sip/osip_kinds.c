@@ -132,6 +132,22 @@ static void print_untyped(struct buffer *out, const void *value)
     buffer_add_string(out, ((const osip_header_t *)value)->hvalue);
 }
 
+struct text osip_part_headers(struct arena *arena, const osip_body_t *part)
+{
+    struct buffer out = buffer_in(arena);
+
+    if (part->content_type)
+        print_media(&out, part->content_type);
+    if (part->headers) {
+        EACH_IN_OSIP_LIST (at, part->headers) {
+            const osip_header_t *header = at->element;
+            BUFFER_ADD(&out, TEXT("\n"), text_of(header->hname), TEXT(":"),
+                       text_of(header->hvalue));
+        }
+    }
+    return buffer_text(&out);
+}
+
 #define PRINTED_BY_OSIP(name, osip)                                                                \
     static void print_##name(struct buffer *out, const void *value)                                \
     {                                                                                              \

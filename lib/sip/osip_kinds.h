@@ -24,10 +24,24 @@ struct osip_kind {
     int (*set)(osip_message_t *sip, const char *value);
 };
 
-enum { OSIP_KIND_COUNT = 26 };
+enum { OSIP_KIND_COUNT = 26, OSIP_CONTENT_LENGTH = 24, OSIP_UNTYPED = 25 };
 extern const struct osip_kind osip_kinds[OSIP_KIND_COUNT];
 extern const struct osip_type osip_address_type;
 extern const struct osip_type osip_media_type;
+
+static inline void *osip_member(osip_message_t *sip, size_t kind)
+{
+    return (char *)sip + osip_kinds[kind].offset;
+}
+
+/* Whether an untyped field gets a line when the message is read. */
+bool osip_field_is_read(const osip_header_t *field);
+
+/* A part's header lines, as libosip2 holds them. */
+struct text osip_part_headers(struct arena *arena, const osip_body_t *part);
+
+/* Whether reading mends part headers that libosip2 cut short. */
+bool osip_parts_are_cut(struct arena *arena, const osip_message_t *sip);
 
 void osip_print_uri(struct buffer *out, const osip_uri_t *uri);
 

@@ -3,11 +3,14 @@
 #include "sip/message.h"
 #include "sip/osip_kinds.h"
 
+#include <emcsip/osip.h>
+
 /* While the buffer may still move, a field has only the lengths of its name and line. */
 struct printer {
     struct buffer out;
     struct sip head;
     size_t start_line_length;
+    bool borrows; /* the lines point at the values that they came from */
 };
 
 /* What a host built may hold line ends of its own. So each line first ends in two spaces, and its
@@ -29,20 +32,30 @@ static void note_field(struct printer *printer, struct field field, size_t start
     index_add(&printer->head.index, field.header, printer->head.count - 1);
 }
 
+static bool gets_a_line(struct text name, enum header header)
+{
+    return header != H_CONTENT_LENGTH && (header != H_OTHER || text_all(name, is_token_char));
+}
+
+bool osip_field_is_read(const osip_header_t *field)
+{
+    return gets_a_line(text_of(field->hname), header_named(text_of(field->hname)));
+}
+
 static void print_field(struct printer *printer, size_t index, const void *value)
 {
     const struct osip_kind *kind = &osip_kinds[index];
     const size_t start = printer->out.length;
-    struct field field = {
-        .name = kind->name, .header = kind->header, .osip_kind = (uint8_t)index, .osip = value};
+    struct field field = {.name = kind->name,
+                          .header = kind->header,
+                          .osip_kind = (uint8_t)index,
+                          .osip = printer->borrows ? value : NULL};
 
     if (!field.name.at) {
         field.name = text_of(((const osip_header_t *)value)->hname);
         field.header = header_named(field.name);
-        if (field.header == H_OTHER && !text_all(field.name, is_token_char))
-            return;
     }
-    if (field.header == H_CONTENT_LENGTH)
+    if (!gets_a_line(field.name, field.header))
         return;
     buffer_add(&printer->out, field.name);
     buffer_add(&printer->out, TEXT(": "));
@@ -82,7 +95,9 @@ static void print_fields(struct printer *printer, const osip_message_t *sip, siz
     buffer_add(&printer->out, TEXT("Content-Length: "));
     buffer_add_number(&printer->out, body_length, 1);
     note_field(printer,
-               (struct field){.name = header_name(H_CONTENT_LENGTH), .header = H_CONTENT_LENGTH},
+               (struct field){.name = header_name(H_CONTENT_LENGTH),
+                              .header = H_CONTENT_LENGTH,
+                              .osip_kind = OSIP_CONTENT_LENGTH},
                start);
 }
 
@@ -216,14 +231,22 @@ static struct text print_body(struct arena *arena, const osip_message_t *sip, bo
     return buffer_text(&out);
 }
 
-emcsip_status emcsip_message_from_osip(const osip_message_t *sip, emcsip_message **message,
-                                       emcsip_error *error)
+bool osip_parts_are_cut(struct arena *arena, const osip_message_t *sip)
+{
+    bool mended = false;
+
+    print_body(arena, sip, &mended);
+    return mended;
+}
+
+static emcsip_status read_osip(const osip_message_t *sip, bool borrows, emcsip_message **message,
+                               emcsip_error *error)
 {
     if (!sip || !message)
         return fail_plainly(error, EMCSIP_ERR_ARGUMENT);
 
     struct arena arena = {0};
-    struct printer printer = {.out = buffer_in(&arena)};
+    struct printer printer = {.out = buffer_in(&arena), .borrows = borrows};
     bool mended = false;
     const struct text body = print_body(&arena, sip, &mended);
     emcsip_message *read;
@@ -241,7 +264,7 @@ emcsip_status emcsip_message_from_osip(const osip_message_t *sip, emcsip_message
     if (status != EMCSIP_OK)
         return status;
 
-    read->osip = sip;
+    read->osip = borrows ? sip : NULL;
     read->warnings.arena = &read->arena;
     if (mended)
         warn(&read->warnings, EMCSIP_WARN_BODY,
@@ -252,4 +275,16 @@ emcsip_status emcsip_message_from_osip(const osip_message_t *sip, emcsip_message
     }
     *message = read;
     return EMCSIP_OK;
+}
+
+emcsip_status emcsip_message_from_osip(const osip_message_t *sip, emcsip_message **message,
+                                       emcsip_error *error)
+{
+    return read_osip(sip, true, message, error);
+}
+
+emcsip_status emcsip_message_copy_osip(const osip_message_t *sip, emcsip_message **message,
+                                       emcsip_error *error)
+{
+    return read_osip(sip, false, message, error);
 }

@@ -3,13 +3,7 @@
  * osip_message_clone() is not used: it copies the cached text of a message that was once printed,
  * which hides later edits and is cut at the first NUL of a binary body. */
 #include "sip/osip_bridge.h"
-#include "sip/osip_kinds.h"
-
-struct builder {
-    struct arena *arena;
-    osip_message_t *sip;
-    bool failed; /* libosip2 ran out of memory */
-};
+#include "sip/osip_build.h"
 
 static bool succeeded(struct builder *builder, int status)
 {
@@ -119,28 +113,33 @@ static void add_typed(struct builder *builder, const struct osip_kind *kind, str
         add_untyped(builder, &builder->sip->headers, kind->name, value);
 }
 
+size_t build_field(struct builder *builder, struct text name, struct text value)
+{
+    const struct osip_kind *kind = osip_kinds;
+
+    name = header_long_name(name);
+    while (kind->set && !text_same(kind->name, name))
+        kind++;
+    if (!kind->set || value.length == 0) {
+        add_untyped(builder, &builder->sip->headers, text_lower(builder->arena, name), value);
+    } else if (kind->form == COMMA_LIST) {
+        for (struct text item; list_next(&value, ',', &item);)
+            add_typed(builder, kind, item);
+    } else {
+        add_typed(builder, kind, value);
+    }
+    return (size_t)(kind - osip_kinds);
+}
+
 static void add_field(struct builder *builder, const struct field *field)
 {
-    const struct text name = header_long_name(field->name);
     const struct osip_kind *kind = &osip_kinds[field->osip_kind];
     void *copy;
 
-    if (field->osip && !field->edited &&
-        succeeded(builder, kind->type->clone(field->osip, &copy))) {
+    if (field->osip && !field->edited && succeeded(builder, kind->type->clone(field->osip, &copy)))
         attach(builder, kind, copy);
-        return;
-    }
-    for (kind = osip_kinds; kind->set && !text_same(kind->name, name);)
-        kind++;
-    if (!kind->set || field->value.length == 0) {
-        add_untyped(builder, &builder->sip->headers, text_lower(builder->arena, name),
-                    field->value);
-    } else if (kind->form == COMMA_LIST) {
-        for (struct text value, rest = field->value; list_next(&rest, ',', &value);)
-            add_typed(builder, kind, value);
-    } else {
-        add_typed(builder, kind, field->value);
-    }
+    else
+        build_field(builder, field->name, field->value);
 }
 
 static void add_part(struct builder *builder, const struct part *part)
@@ -161,7 +160,7 @@ static void add_part(struct builder *builder, const struct part *part)
 }
 
 /* libosip2 holds the outermost parts, and frames them itself by the boundary in Content-Type. */
-static void add_body(struct builder *builder, const struct body *body)
+void build_body(struct builder *builder, const struct body *body)
 {
     struct part whole = body->parts[0];
     const bool framed = whole.is_multipart && param_find(whole.content_type, "boundary").length;
@@ -177,6 +176,17 @@ static void add_body(struct builder *builder, const struct body *body)
         add_part(builder, &body->parts[0]);
 }
 
+void build_start_line(struct builder *builder, const struct sip *sip)
+{
+    builder->sip->status_code = sip->status;
+    if (sip->status) {
+        builder->sip->reason_phrase = osip_copy(builder, sip->reason);
+    } else {
+        builder->sip->sip_method = osip_copy(builder, sip->method);
+        builder->sip->req_uri = make_uri(builder, sip->uri, !would_be_cut(sip->uri));
+    }
+}
+
 emcsip_status sip_to_osip(struct arena *arena, const struct sip *sip, osip_message_t **out)
 {
     struct builder builder = {.arena = arena};
@@ -184,18 +194,12 @@ emcsip_status sip_to_osip(struct arena *arena, const struct sip *sip, osip_messa
     if (osip_message_init(&builder.sip) != OSIP_SUCCESS)
         return EMCSIP_ERR_MEMORY;
     builder.sip->sip_version = osip_copy(&builder, TEXT("SIP/2.0"));
-    builder.sip->status_code = sip->status;
-    if (sip->status) {
-        builder.sip->reason_phrase = osip_copy(&builder, sip->reason);
-    } else {
-        builder.sip->sip_method = osip_copy(&builder, sip->method);
-        builder.sip->req_uri = make_uri(&builder, sip->uri, !would_be_cut(sip->uri));
-    }
+    build_start_line(&builder, sip);
     for (size_t i = 0; i < sip->count; i++)
         if (sip->fields[i].header != H_REMOVED && sip->fields[i].name.length)
             add_field(&builder, &sip->fields[i]);
     if (sip->body.count)
-        add_body(&builder, &sip->body);
+        build_body(&builder, &sip->body);
 
     if (builder.failed || arena->failed) {
         osip_message_free(builder.sip);

@@ -25,6 +25,14 @@ struct task {
  * environment, it does so for that row alone. */
 void compare(const char *name, struct task task, struct task floor);
 
+/* The same for a task that uses up its input. Making and discarding one is not counted. */
+struct inputs {
+    void *(*make)(void);
+    void (*discard)(void *input);
+};
+
+void compare_on(const char *name, const struct inputs *inputs, struct task task, struct task floor);
+
 /* A policy of both network roles, with one more key, and a host with a selector that answers at
  * once. */
 emcsip_policy *bench_policy(const char *key, const char *value);

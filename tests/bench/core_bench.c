@@ -48,6 +48,33 @@ static void ecscf(void *sip)
     emcsip_message_free(request);
 }
 
+static void *clone_parsed(void)
+{
+    osip_message_t *sip;
+
+    MUST(osip_message_clone(parsed, &sip) == 0);
+    return sip;
+}
+
+static void discard(void *sip)
+{
+    osip_message_free(sip);
+}
+
+static void ecscf_in_place(void *sip)
+{
+    emcsip_message *request;
+    emcsip_call *call;
+    emcsip_result *result;
+
+    MUST(emcsip_message_copy_osip(sip, &request, NULL) == 0 && emcsip_call_new(NULL, &call) == 0);
+    MUST(emcsip_ecscf_request(policy, bench_host(), call, request, &result) == 0);
+    MUST(emcsip_result_apply(result, request, sip) == 0);
+    emcsip_result_free(result);
+    emcsip_call_free(call);
+    emcsip_message_free(request);
+}
+
 /* The identifier is freed again, so that each round takes a new one. */
 static void lrf(void *unused)
 {
@@ -70,17 +97,6 @@ static void read_location(void *unused)
     (void)unused;
     MUST(emcsip_pidf_read(pidf, pidf_size, &document, NULL) == 0);
     emcsip_pidf_free(document);
-}
-
-/* What the parsed entry cannot do without: a new osip_message_t, and the location. */
-static void clone_and_locate(void *unused)
-{
-    osip_message_t *copy;
-
-    MUST(osip_message_clone(parsed, &copy) == 0);
-    if (pidf)
-        read_location(unused);
-    osip_message_free(copy);
 }
 
 static void dom_floor(void *unused)
@@ -127,7 +143,8 @@ int main(int argc, char **argv)
     }
 
     compare("ecscf_parsed", (struct task){ecscf, parsed}, floor);
-    compare("clone_and_pidf", (struct task){clone_and_locate, NULL}, floor);
+    compare_on("ecscf_in_place", &(struct inputs){clone_parsed, discard},
+               (struct task){ecscf_in_place, NULL}, floor);
     compare("ecscf_wire", (struct task){ecscf, NULL}, floor);
     compare("lrf_wire", (struct task){lrf, NULL}, floor);
     if (pidf)

@@ -2,19 +2,44 @@
 
 #include <time.h>
 
-enum { ROUNDS = 101 };
+enum { ROUNDS = 101, BATCH = 8 };
 
-static double seconds_each(struct task task, long repeats)
+static double cpu_seconds(void)
 {
-    struct timespec start;
-    struct timespec end;
+    struct timespec now;
 
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &start);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+/* Inputs are made a few at a time, so that they are as warm as one that was just parsed. */
+static double seconds_each_on(const struct inputs *inputs, struct task task, long repeats)
+{
+    double seconds = 0;
+    long done = 0;
+
+    for (void *batch[BATCH]; done < repeats; done += BATCH) {
+        for (int i = 0; i < BATCH; i++)
+            batch[i] = inputs->make();
+        seconds -= cpu_seconds();
+        for (int i = 0; i < BATCH; i++)
+            task.run(batch[i]);
+        seconds += cpu_seconds();
+        for (int i = 0; i < BATCH; i++)
+            inputs->discard(batch[i]);
+    }
+    return seconds / (double)done;
+}
+
+static double seconds_each(const struct inputs *inputs, struct task task, long repeats)
+{
+    if (inputs)
+        return seconds_each_on(inputs, task, repeats);
+
+    const double start = cpu_seconds();
     for (long i = 0; i < repeats; i++)
         task.run(task.data);
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &end);
-    return ((double)(end.tv_sec - start.tv_sec) + (double)(end.tv_nsec - start.tv_nsec) * 1e-9) /
-           (double)repeats;
+    return (cpu_seconds() - start) / (double)repeats;
 }
 
 static int ascending(const void *a, const void *b)
@@ -30,17 +55,24 @@ static double median(double *values)
 
 void compare(const char *name, struct task task, struct task floor)
 {
+    compare_on(name, NULL, task, floor);
+}
+
+void compare_on(const char *name, const struct inputs *inputs, struct task task, struct task floor)
+{
     const char *only = getenv("ONLY");
     double times[2][ROUNDS];
     double ratios[ROUNDS];
 
     if (only && strcmp(only, name) != 0)
         return;
-    const long repeats = 1 + (long)(0.01 / (seconds_each(task, 50) + seconds_each(floor, 50)));
+    const long repeats =
+        1 + (long)(0.01 / (seconds_each(inputs, task, 50) + seconds_each(NULL, floor, 50)));
     for (int round = 0; round < ROUNDS; round++) {
         for (int turn = 0; turn < 2; turn++) {
             const int which = turn ^ (round & 1);
-            times[which][round] = seconds_each(which ? floor : task, repeats);
+            times[which][round] =
+                seconds_each(which ? NULL : inputs, which ? floor : task, repeats);
         }
         ratios[round] = times[0][round] / times[1][round];
     }
@@ -70,8 +102,10 @@ emcsip_policy *bench_policy(const char *key, const char *value)
 
 static emcsip_status select_psap(void *data, const emcsip_query *query, emcsip_ranking *ranking)
 {
-    static const emcsip_psap psap = {sizeof psap, "sip:west@psap.example.net",
-                                     EMCSIP_EVIDENCE_GEODETIC, 1, false};
+    static const emcsip_psap psap = {.size = sizeof psap,
+                                     .uri = "sip:west@psap.example.net",
+                                     .evidence = EMCSIP_EVIDENCE_GEODETIC,
+                                     .share = 1};
 
     (void)data;
     if (query->location_count)

@@ -208,3 +208,184 @@ CASE(a_host_may_have_its_own_allocators_for_libosip2)
     osip_set_allocators(NULL, NULL, NULL);
     assert_int_equal(live_blocks, 0);
 }
+
+/* Editing in place. */
+
+static const emcsip_message *copied(const osip_message_t *sip)
+{
+    emcsip_message *message;
+
+    assert_ok(emcsip_message_copy_osip(sip, &message, NULL));
+    return owned(message, free_message);
+}
+
+static void start_over(void)
+{
+    emcsip_call_free(rig.call);
+    assert_ok(emcsip_call_new(NULL, &rig.call));
+}
+
+/* The edited message must print as a new one, made of the result, does. */
+static void assert_applies(const emcsip_message *message, osip_message_t *sip)
+{
+    assert_ok(emcsip_result_apply(rig.result, message, sip));
+    assert_string_equal(text_of_osip(sip), text_of_osip(to_osip()));
+}
+
+CASE(a_result_is_applied_in_place)
+{
+    osip_message_t *sip = parsed(located_invite(
+        "Route: <sip:ecscf.example.net;lr>, <sip:later;lr>\nRecord-Route: <sip:pcscf;lr>\n"
+        "Subject: first\nP-Charging-Vector: icid-value=i\nOrganization: last\n"));
+    void *const untouched[] = {sip->from,
+                               sip->call_id,
+                               osip_list_get(&sip->vias, 0),
+                               osip_list_get(&sip->routes, 1),
+                               osip_list_get(&sip->record_routes, 0),
+                               osip_list_get(&sip->bodies, 0)};
+    osip_header_t *subject;
+    osip_header_t *after;
+
+    osip_message_get_subject(sip, 0, &subject);
+    set("ecscf.bgcf=sip:bgcf\necscf.default_psap=tel:+1");
+    sip->application_data = &rig;
+    text_of_osip(sip); /* which libosip2 now has cached */
+    route(copied(sip));
+    assert_applies(rig.request, sip);
+
+    void *const now[] = {sip->from,
+                         sip->call_id,
+                         osip_list_get(&sip->vias, 0),
+                         osip_list_get(&sip->routes, 1),
+                         osip_list_get(&sip->record_routes, 1),
+                         osip_list_get(&sip->bodies, 0)};
+    assert_memory_equal(now, untouched, sizeof now);
+    osip_message_get_subject(sip, 0, &after);
+    assert_ptr_equal(after, subject);
+    assert_ptr_equal(sip->application_data, &rig);
+    assert_contains(text_of_osip(sip), "Route: <sip:bgcf;lr>\r\nRoute: <sip:later");
+    assert_contains(text_of_osip(sip), "render;handling=optional");
+    assert_string_equal(sip->req_uri->string, "+1");
+}
+
+CASE(any_edit_in_place_gives_what_a_new_message_has)
+{
+    static const char *const policies[] = {
+        "ecscf.lrf=sip:lrf", "ecscf.lrf=\necscf.bgcf=sip:bgcf\necscf.default_psap=tel:+1",
+        "ecscf.ibcf=sip:ibcf\necscf.ibcf_use=always\necscf.session_expires=600",
+        "ecscf.privacy=honour", "ecscf.non_dialable_callback=yes\necscf.cpc=yes"};
+    static const char *const lines[] = {
+        "", OWN_ROUTE, "Privacy: id;user\nP-Asserted-Identity: <tel:+1>, <sip:a@b>\nSubject: s\n",
+        "Privacy: user\nCall-Info: <http://a/b>;purpose=icon, <http://a/c>;purpose=card\n",
+        "Session-Expires: 9000\nSupported: timer\nAllow: BYE, ACK\n" IMEI_CONTACT};
+
+    EACH (policies, p) {
+        set(policies[p]);
+        EACH (lines, i) {
+            for (int located = 0; located < 2; located++) {
+                osip_message_t *sip = parsed((located ? located_invite : invite)(lines[i]));
+
+                start_over();
+                route(copied(sip));
+                assert_applies(rig.request, sip);
+            }
+        }
+    }
+}
+
+CASE(the_copy_serves_for_responses_and_later_attempts)
+{
+    osip_message_t *sip = parsed(located_invite(OWN_ROUTE));
+    osip_message_t *clone;
+
+    osip_message_clone(sip, &clone);
+    owned(clone, free_osip);
+    set("ecscf.lrf=sip:lrf");
+    route(copied(sip));
+    assert_applies(rig.request, sip);
+
+    const char *to_lrf = text_of_osip(sip);
+    respond(300, "Contact: <sip:west@psap.example>\nP-Asserted-Identity: <tel:+4315550001>\n");
+    assert_int_equal(emcsip_result_apply(rig.result, rig.request, sip), EMCSIP_ERR_ARGUMENT);
+    osip_message_force_update(sip);
+    assert_string_equal(text_of_osip(sip), to_lrf);
+    assert_applies(rig.request, clone);
+    assert_contains(text_of_osip(clone), "<tel:+4315550001>");
+
+    osip_message_t *answer =
+        parsed(response_to(rig.request, 200, "P-Asserted-Identity: <sip:desk@p>\n", ""));
+    const emcsip_message *response = copied(answer);
+    relay(rig.request, response);
+    assert_int_equal(emcsip_result_apply(rig.result, rig.request, answer), EMCSIP_ERR_ARGUMENT);
+    assert_applies(response, answer);
+    assert_lacks(text_of_osip(answer), "desk");
+}
+
+CASE(what_is_no_edit_of_the_message_is_refused)
+{
+    osip_message_t *sip = parsed(request_with("INVITE", "sip:bob@example.net", "", ""));
+    osip_message_t *routed = parsed(invite(OWN_ROUTE));
+    osip_message_t *others[] = {parsed(invite("")), parsed(invite("Route: <sip:other;lr>\n")),
+                                parsed(invite(OWN_ROUTE OWN_ROUTE)),
+                                parsed(invite(OWN_ROUTE "Subject: more\n"))};
+
+    route(copied(sip));
+    assert_action(REPLY);
+    assert_int_equal(emcsip_result_apply(rig.result, rig.request, sip), EMCSIP_ERR_ARGUMENT);
+    start_over();
+    route(copied(routed));
+    EACH (others, i)
+        assert_int_equal(emcsip_result_apply(rig.result, rig.request, others[i]),
+                         EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_result_apply(rig.result, invite(OWN_ROUTE), routed),
+                     EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_result_apply(NULL, rig.request, routed), EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_result_apply(rig.result, NULL, routed), EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_result_apply(rig.result, rig.request, NULL), EMCSIP_ERR_ARGUMENT);
+    route(request_with("CANCEL", "tel:112", "", ""));
+    assert_int_equal(emcsip_result_apply(rig.result, rig.request, routed), EMCSIP_ERR_NOT_FOUND);
+}
+
+CASE(what_no_step_could_read_does_not_go_on_in_place)
+{
+    const char *text = "INVITE urn:service:sos SIP/2.0\r\nGeolocation: <cid:here@ue>\r\n"
+                       "Content-Type: multipart/mixed;boundary=b\r\n\r\n" LOCATED_BODY;
+    osip_message_t *sip = parsed(wire(text, strlen(text)));
+
+    osip_message_set_header(sip, "Not A Name", "secret");
+    route(copied(sip));
+    assert_ok(emcsip_result_apply(rig.result, rig.request, sip));
+    assert_lacks(text_of_osip(sip), "secret");
+    assert_contains(text_of_osip(sip), "application/sdp\r\n");
+}
+
+/* libosip2 does not survive the failure of every allocation, so only the large ones fail here: the
+ * spare message, and the parts of a new body. */
+static long large_blocks_left;
+
+static void *scarce_malloc(size_t size)
+{
+    return size > 200 && large_blocks_left-- == 0 ? NULL : malloc(size);
+}
+
+CASE(a_failure_in_place_leaves_the_message_as_it_was)
+{
+    osip_message_t *sip = parsed(located_invite(OWN_ROUTE));
+    const char *before = text_of_osip(sip);
+    emcsip_status status = EMCSIP_ERR_MEMORY;
+    long failures = 0;
+
+    set("ecscf.bgcf=sip:bgcf\necscf.default_psap=tel:+1");
+    route(copied(sip));
+    for (; status == EMCSIP_ERR_MEMORY; failures++) {
+        osip_message_force_update(sip);
+        assert_string_equal(text_of_osip(sip), before);
+        large_blocks_left = failures;
+        osip_set_allocators(scarce_malloc, realloc, free);
+        status = emcsip_result_apply(rig.result, rig.request, sip);
+        osip_set_allocators(NULL, NULL, NULL);
+    }
+    assert_ok(status);
+    assert_true(failures > 2);
+    assert_string_equal(text_of_osip(sip), text_of_osip(to_osip()));
+}
