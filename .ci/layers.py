@@ -26,7 +26,9 @@ def may_include(folder: str) -> set[str]:
 
 def layer_of(folder: str) -> str:
     """A folder that no row names belongs to the layer that it lies in."""
-    return folder if may_include(folder) or "/" not in folder else layer_of(folder.rsplit("/", 1)[0])
+    if may_include(folder) or "/" not in folder:
+        return folder
+    return layer_of(folder.rsplit("/", 1)[0])
 
 
 def faults(top: Path) -> list[str]:
@@ -34,7 +36,8 @@ def faults(top: Path) -> list[str]:
     for path in sorted(top.glob("lib/**/*.[ch]")):
         allowed = may_include(layer_of(path.parent.relative_to(top / "lib").as_posix()))
         found += [f"{path.relative_to(top)} includes {folder}/, which is not below it"
-                  for folder in INCLUDE.findall(path.read_text()) if layer_of(folder) not in allowed]
+                  for folder in INCLUDE.findall(path.read_text())
+                  if layer_of(folder) not in allowed]
     for path in sorted(top.glob("examples/**/*.[ch]")):
         found += [f"{path.relative_to(top)} includes {folder}/, which is not public"
                   for folder in INCLUDE.findall(path.read_text())
