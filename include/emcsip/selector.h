@@ -16,7 +16,8 @@ typedef enum emcsip_evidence {
     EMCSIP_EVIDENCE_REGION,   /* an address, by its country or A1 */
     EMCSIP_EVIDENCE_SERVICE,  /* a rule that holds everywhere */
     EMCSIP_EVIDENCE_REDIRECT, /* a Contact of a 3xx */
-    EMCSIP_EVIDENCE_DEFAULT   /* policy's default PSAP */
+    EMCSIP_EVIDENCE_DEFAULT,  /* policy's default PSAP */
+    EMCSIP_EVIDENCE_LOST      /* a mapping of a LoST server */
 } emcsip_evidence;
 
 /* The static lower-case name: "geodetic", "cell", ... */
@@ -33,6 +34,12 @@ typedef struct emcsip_query {
     const emcsip_access_point *const *access_points; /* most trusted first */
     size_t access_point_count;
     const emcsip_message *request; /* NULL if there is none */
+
+    EMCSIP_SINCE(0_2);
+    /* A test call (RFC 6881 15). `service` is the one that it tests: urn:service:sos.fire for
+     * urn:service:test.sos.fire. Rank it as a real call, and add any test entries before those. */
+    bool test;
+    int64_t now_ms; /* the time of the call; 0 if it is not known */
 } emcsip_query;
 
 #define EMCSIP_QUERY_INIT EMCSIP_STRUCT_INIT(emcsip_query)
@@ -43,14 +50,19 @@ typedef struct emcsip_psap {
     emcsip_evidence evidence;
     double share;    /* of the caller's uncertainty area, 0 to 1; 0 for other evidence */
     bool needs_ibcf; /* it lies in another network */
+
+    EMCSIP_SINCE(0_2);
+    bool test;           /* a test entry: test calls go only to these, and real calls never do */
+    bool as_request_uri; /* it wants `uri` as the Request-URI, in place of the service URN */
+    uint8_t reserved[6]; /* zero */
 } emcsip_psap;
 
 #define EMCSIP_PSAP_INIT EMCSIP_STRUCT_INIT(emcsip_psap)
 
 typedef struct emcsip_ranking emcsip_ranking;
 
-/* Appends a copy of `psap`. A repeated URI is dropped; so is a bad one, with a warning. Returns
- * false once the ranking can take no more. */
+/* Appends a copy of `psap`. A repeated URI is dropped, unless just one of the two is a test entry;
+ * so is a bad one, with a warning. Returns false once the ranking can take no more. */
 EMCSIP_API bool emcsip_ranking_add(emcsip_ranking *ranking, const emcsip_psap *psap);
 
 /* Adds the PSAPs that serve `query` to `ranking`, best first, and keeps neither pointer. If it adds
