@@ -8,11 +8,14 @@ if not (geos.found() and jansson.found() and libcsv.found())
   subdir_done()
 endif
 
-directory_sources = files('lookup.c')
+directory_sources = []
 subdir('common')
 subdir('geometry')
 subdir('rules')
+subdir('block')
+subdir('answers')
 subdir('sources')
+subdir('audit')
 
 # Tests link this archive beside the core's internals.
 directory_dependencies = [geos, jansson, libcsv, libm]
@@ -32,6 +35,7 @@ directory_whole = static_library(
   'emcsip-directory-whole',
   '../base/arena.c',
   '../base/buffer.c',
+  '../base/date.c',
   '../base/diagnostic.c',
   '../base/encoding.c',
   '../base/text.c',

@@ -1,0 +1,1 @@
+directory_sources += files('lookup.c')
