@@ -15,8 +15,16 @@ typedef enum emcsip_action {
     EMCSIP_ACTION_NONE,    /* send nothing */
     EMCSIP_ACTION_FORWARD, /* send this request, by its Route and Request-URI */
     EMCSIP_ACTION_REPLY,   /* answer the request with this response */
-    EMCSIP_ACTION_RELAY    /* pass this response back */
+    EMCSIP_ACTION_RELAY,   /* pass this response back */
+    EMCSIP_ACTION_FETCH    /* fetch something and run the procedure again; see fetch.h */
 } emcsip_action;
+
+/* What becomes of the timer that earlier results about the same call, pool or notifier armed. */
+typedef enum emcsip_timer {
+    EMCSIP_TIMER_KEEP, /* this result is not about it */
+    EMCSIP_TIMER_ARM,  /* it is to fire in `timeout_ms` instead */
+    EMCSIP_TIMER_STOP
+} emcsip_timer;
 
 typedef enum emcsip_hop {
     EMCSIP_HOP_NONE,
@@ -62,13 +70,13 @@ typedef struct emcsip_keepalive {
 /* Read-only. Strings end in a NUL, and are NULL where they do not apply. */
 typedef struct emcsip_result {
     emcsip_action action;
-    const char *message; /* the bytes to send; NULL with EMCSIP_ACTION_NONE */
+    const char *message; /* the bytes to send; NULL with NONE and FETCH */
     size_t message_size;
     int status; /* of a response; 0 for a request */
 
     emcsip_hop next_hop;
     const char *next_hop_uri; /* of a request: its top Route, or else its Request-URI */
-    int64_t timeout_ms;       /* the timer to arm, replacing the last one; -1 for none */
+    int64_t timeout_ms;       /* with EMCSIP_TIMER_ARM in `timer`; else -1 */
     unsigned attempt;         /* counts the E-CSCF's tries at one call, from 1 */
 
     const emcsip_step_report *steps; /* in the order that they ran */
@@ -87,6 +95,13 @@ typedef struct emcsip_result {
     uint32_t session_expires_s; /* as a 2xx settled it (RFC 4028); 0 if there is no timer */
     bool log;                   /* 5.12.1: the host should log this exchange */
     const emcsip_keepalive *keepalive;
+
+    /* Since 0.2. */
+    emcsip_timer timer;
+    const emcsip_fetch *fetch; /* with EMCSIP_ACTION_FETCH */
+    /* Of a request that the E-CSCF forwards for a host with a token key: the value of the URI
+     * parameter `emc` in its Record-Route or Route entry. Lower-case letters and digits. */
+    const char *token;
 } emcsip_result;
 
 EMCSIP_API void emcsip_result_free(emcsip_result *result);

@@ -1,6 +1,7 @@
 #include "ecscf/call.h"
 
 #include "base/growth.h"
+#include "base/hash.h"
 #include "sip/message.h"
 #include "store/archive.h"
 
@@ -59,6 +60,30 @@ const struct call *call_view(const emcsip_call *call)
 {
     static const struct call nothing;
     return call && call->now.record ? call->now.record : &nothing;
+}
+
+struct call_dialog call_dialog(const emcsip_call *call)
+{
+    const struct call *now = call_view(call);
+    struct arena arena = {0};
+    const uint64_t id = hash_digest((uint64_t)now->started_ms + now->first_cseq,
+                                    JOIN(&arena, now->call_id, TEXT(" "), now->caller_tag));
+
+    arena_free(&arena);
+    return (struct call_dialog){
+        .id = id,
+        .call_id = now->call_id,
+        .caller_tag = now->caller_tag,
+        .psap_tag = now->psap_tag,
+        .from = now->from,
+        .to = now->to,
+        .is_invite = now->is_invite,
+        .at_eatf = now->hop == EMCSIP_HOP_EATF,
+        .state = now->state,
+        .event = now->event,
+        .code = now->code,
+        .session_ends_ms = now->session_ends_ms,
+    };
 }
 
 emcsip_status call_commit(emcsip_call *call, const struct call *next)

@@ -74,6 +74,26 @@ struct emcsip_call {
 /* Never NULL. */
 const struct call *call_view(const emcsip_call *call);
 
+/* What the notifier sees of a call. */
+struct call_dialog {
+    uint64_t id; /* never 0 */
+    struct text call_id;
+    struct text caller_tag;
+    struct text psap_tag;
+    struct text from;
+    struct text to;
+    struct text asserted; /* the URI of the first P-Asserted-Identity, as received */
+    bool is_invite;
+    bool at_eatf;
+    bool is_recovered; /* from a token: of the texts, only Call-ID and the tags are certain */
+    emcsip_dialog_state state;
+    enum dialog_event event;
+    uint32_t code;
+    int64_t session_ends_ms;
+};
+
+struct call_dialog call_dialog(const emcsip_call *call);
+
 /* Stores a copy of `next`, whose texts may lie in the stored call. */
 emcsip_status call_commit(emcsip_call *call, const struct call *next);
 

@@ -30,7 +30,7 @@ struct section {
     const char *(*conflict)(const emcsip_policy *policy);
 };
 
-extern const struct section network_keys, ecscf_keys, notifier_keys, lrf_keys, ue_keys;
+extern const struct section network_keys, lookup_keys, ecscf_keys, notifier_keys, lrf_keys, ue_keys;
 
 /* clang-format off */
 #define SECTION(name, keys, roles, conflict) \

@@ -110,6 +110,7 @@ void run_wake_at(struct run *run, int64_t due_ms)
 {
     const int64_t now_ms = run->host->now_ms;
     run->result->timeout_ms = due_ms == EMCSIP_NEVER ? -1 : due_ms > now_ms ? due_ms - now_ms : 0;
+    run->result->timer = due_ms == EMCSIP_NEVER ? EMCSIP_TIMER_STOP : EMCSIP_TIMER_ARM;
 }
 
 const char *run_enter_step(struct run *run, enum step step)
@@ -212,7 +213,7 @@ emcsip_status emcsip_result_to_osip(emcsip_result *result, struct osip_message *
 
 const char *emcsip_action_name(emcsip_action action)
 {
-    static const char *const names[] = {"none", "forward", "reply", "relay"};
+    static const char *const names[] = {"none", "forward", "reply", "relay", "fetch"};
     return (size_t)action < COUNT_OF(names) ? names[action] : "unknown";
 }
 
