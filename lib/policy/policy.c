@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-static const struct section *const sections[SECTION_COUNT] = {&network_keys, &ecscf_keys,
-                                                              &notifier_keys, &lrf_keys, &ue_keys};
+static const struct section *const sections[SECTION_COUNT] = {
+    &network_keys, &lookup_keys, &ecscf_keys, &notifier_keys, &lrf_keys, &ue_keys};
 
 /* NULL past the last. */
 static const struct key *key_at(size_t index)

@@ -6,6 +6,7 @@
 #include "base/diagnostic.h"
 #include "base/step.h"
 #include "policy/ecscf_keys.h"
+#include "policy/lookup_keys.h"
 #include "policy/lrf_keys.h"
 #include "policy/notifier_keys.h"
 #include "policy/ue_keys.h"
@@ -27,7 +28,7 @@ struct step_set {
     bool has[STEP_COUNT];
 };
 
-enum { SECTION_COUNT = 5, MAX_SECTION_KEYS = 64 };
+enum { SECTION_COUNT = 6, MAX_SECTION_KEYS = 64 };
 
 struct emcsip_policy {
     struct text domain;
@@ -36,6 +37,7 @@ struct emcsip_policy {
     struct step_set skipped;
     enum ip_family ip_family;
 
+    struct lookup_policy lookup;
     struct ecscf_policy ecscf;
     struct notifier_policy notifier;
     struct lrf_policy lrf;
