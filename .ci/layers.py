@@ -13,7 +13,8 @@ CORE = [["base"], ["sip"], ["ims"], ["location"], ["event", "ecall", "additional
         ["lost"], ["policy"], ["store"], ["procedure"], ["ecscf", "lrf", "ue"]]
 NOTIFIER = CORE[:-1] + [["ecscf"], ["notifier"]]
 DIRECTORY = [["base"], ["directory/common"], ["directory/geometry", "directory/rules"],
-             ["directory/block"], ["directory"], ["directory/sources", "directory/audit"]]
+             ["directory/block"], ["directory"], ["directory/answers"],
+             ["directory/sources", "directory/audit"]]
 
 
 def may_include(folder: str) -> set[str]:

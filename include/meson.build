@@ -1,3 +1,5 @@
 public_include = include_directories('.')
 
-install_subdir('emcsip', install_dir: get_option('includedir'), exclude_files: 'directory.h')
+if installs_all
+  install_subdir('emcsip', install_dir: get_option('includedir'), exclude_files: 'directory.h')
+endif

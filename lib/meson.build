@@ -46,31 +46,59 @@ emcsip_shared = shared_library(
   link_depends: exports_map,
   version: meson.project_version(),
   soversion: '0',
-  install: true,
+  install: installs_shared,
 )
 
 # An archive has no export list, so its objects are merged into one and the hidden names made local.
-# Only machine code has such names, so link-time optimisation has to be finished in that merge.
-seal = [find_program('seal.sh'), '@INPUT@', '@OUTPUT@', find_program('objcopy'), cc.cmd_array()]
+# Only machine code has such names, so link-time optimisation has to be finished in that merge. Where
+# the toolchain cannot do this, there are no archives, and the shared libraries are built all the same.
+wants_static = get_option('default_library') == 'static'
+archives = get_option('archives').disable_auto_if(meson.is_subproject() and not wants_static)
+objcopy = find_program('objcopy', required: false)
+seal = find_program('seal.sh')
+seal_tools = [objcopy, cc.cmd_array(), get_option('c_args')]
 if cc.get_id() == 'gcc'
-  seal += ['-flinker-output=nolto-rel', '-flto-partition=one']
+  seal_tools += ['-flinker-output=nolto-rel', '-flto-partition=one']
 elif get_option('b_lto')
-  seal += '-flto'
+  seal_tools += '-flto'
 endif
-emcsip_static = static_library(
-  'emcsip',
-  custom_target(input: internals, output: 'emcsip.o', command: seal),
-  dependencies: core_dependencies,
-  pic: true,
-  install: true,
-)
+
+no_archives = ''
+if archives.disabled()
+  no_archives = 'not asked for'
+elif not objcopy.found()
+  no_archives = 'they need objcopy (Debian: binutils; in a cross file, under [binaries])'
+elif run_command(seal, '--probe', 'sealed.o', 'emcsip_*', seal_tools, check: false).returncode() != 0
+  no_archives = 'this compiler, its flags and objcopy cannot hide the internal names'
+endif
+if no_archives != '' and (wants_static or archives.enabled())
+  error('No static libraries can be built: ' + no_archives)
+endif
+
+if no_archives == ''
+  emcsip_static = static_library(
+    'emcsip',
+    custom_target(
+      input: internals,
+      output: 'emcsip.o',
+      command: [seal, '@INPUT@', '@OUTPUT@', 'emcsip_*', seal_tools],
+    ),
+    dependencies: core_dependencies,
+    pic: true,
+    install: installs_all,
+  )
+endif
 
 emcsip_dep = declare_dependency(
-  link_with: get_option('default_library') == 'static' ? emcsip_static : emcsip_shared,
+  link_with: wants_static ? emcsip_static : emcsip_shared,
   include_directories: public_include,
   dependencies: osip,
 )
 meson.override_dependency('emcsip', emcsip_dep)
+
+if not installs_all
+  subdir_done()
+endif
 
 # Where libxml2 is built with ICU, a static link needs the C++ library after it, and neither of their
 # pkg-config files says so.
@@ -83,6 +111,9 @@ if pkg_config.found()
     core_private_libraries = xml_libraries.split() + ['-lstdc++', '-lm']
     core_private_requirements = []
   endif
+endif
+if zlib.found()
+  core_private_requirements += 'zlib'
 endif
 
 pkgconfig.generate(

@@ -3,6 +3,7 @@ if not cmocka.found()
   subdir_done()
 endif
 
+has_tests = true
 subdir('support')
 
 # Each folder adds its programs to this list: 'folder/name' is built from folder/name_test.c.

@@ -27,6 +27,8 @@ emcsip_command = executable(
   c_args: strict,
   dependencies: [host_files_dep, command_jansson, libm, zlib],
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
-  install: true,
+  install: installs_all,
 )
-install_man('../../doc/emcsip.1')
+if installs_all
+  install_man('../../doc/emcsip.1')
+endif

@@ -56,32 +56,33 @@ directory_shared = shared_library(
   link_depends: directory_map,
   version: meson.project_version(),
   soversion: '0',
-  install: true,
+  install: installs_shared,
 )
 
-directory_static = static_library(
-  'emcsip-directory',
-  custom_target(
-    input: custom_target(input: directory_whole, output: 'whole.o', command: seal),
-    output: 'emcsip-directory.o',
-    command: [
-      find_program('objcopy'),
-      '--wildcard',
-      '--keep-global-symbol=emcsip_directory_*',
-      '@INPUT@',
-      '@OUTPUT@',
-    ],
-  ),
-  dependencies: directory_dependencies,
-  pic: true,
-  install: true,
-)
+directory_static = disabler()
+if no_archives == ''
+  directory_static = static_library(
+    'emcsip-directory',
+    custom_target(
+      input: directory_whole,
+      output: 'emcsip-directory.o',
+      command: [seal, '@INPUT@', '@OUTPUT@', 'emcsip_directory_*', seal_tools],
+    ),
+    dependencies: directory_dependencies,
+    pic: true,
+    install: installs_all,
+  )
+endif
 
 emcsip_directory_dep = declare_dependency(
-  link_with: get_option('default_library') == 'static' ? directory_static : directory_shared,
+  link_with: wants_static ? directory_static : directory_shared,
   dependencies: emcsip_dep,
 )
 meson.override_dependency('emcsip-directory', emcsip_directory_dep)
+
+if not installs_all
+  subdir_done()
+endif
 
 # For a static link geos.pc names GEOS's C++ library, which Debian's libgeos-dev leaves out.
 private_libraries = ['-lcsv', '-lm']

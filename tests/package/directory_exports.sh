@@ -6,7 +6,7 @@ set -eu
 declared=$(grep -v '^ *\(/\?\*\)' "$1" | grep -o 'emcsip_directory_[a-z_]*(' | tr -d '(' | sort)
 
 check() {
-    defined=$(nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort)
+    defined=$(nm --defined-only "$@" | awk 'NF == 3 && $2 != "A" { sub(/@.*/, "", $3); print $3 }' | sort)
     if [ "$defined" != "$declared" ]; then
         printf 'nm %s has\n%s\ninstead of\n%s\n' "$*" "$defined" "$declared" >&2
         exit 1

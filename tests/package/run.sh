@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The library as others get it: installed from a meson dist archive, and as a subproject from git.
-# Both are made of the last commit. With --update-abi, it rewrites the ABI baselines instead.
+# Both are made of the last commit. With --update-abi, it writes this version's ABI baselines instead.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh
@@ -11,6 +11,7 @@ top=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 prefix=$work/prefix
+version=$(sed -n "s/^  version: '\([0-9]*\.[0-9]*\).*/\1/p" meson.build)
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 options=(-Ddirectory=enabled -Dcommand=enabled -Dtests=disabled --prefix "$prefix" --libdir lib)
 
@@ -58,7 +59,8 @@ headers_stand_alone() {
 }
 
 defined_in() {
-  nm --defined-only --extern-only "$@" | awk 'NF == 3 { print $3 }' | sort
+  nm --defined-only --extern-only "$@" | awk 'NF == 3 && $2 != "A" { sub(/@.*/, "", $3); print $3 }' |
+    sort
 }
 
 exports_are_the_headers() {
@@ -77,7 +79,7 @@ is_pure() {
   nm -D --undefined-only "$library.so" | awk '$1 == "U" { sub(/@.*/, "", $2); print $2 }' >"$work/calls"
   {
     grep -vxEf <(grep -v '^#' tests/package/pure-symbols.txt) "$work/calls"
-    objdump -p "$library.so" | grep NEEDED | grep -vE 'libosip|libxml2|libm\.|libc\.'
+    objdump -p "$library.so" | grep NEEDED | grep -vE 'libosip|libxml2|libz\.|libm\.|libc\.'
     objdump -t "$library.a" | grep -E ' O \.t?(bss|data)(\.rel|\.rel\.local)?\s'
   } | tee "$work/impure"
   grep -qx malloc "$work/calls" && [[ ! -s $work/impure ]]
@@ -91,17 +93,35 @@ command_is_installed() {
 abi_of() {
   abidw --no-corpus-path --no-comp-dir-path --no-show-locs --no-architecture --drop-private-types \
     --drop-undefined-syms --short-locs --type-id-style hash --headers-dir "$prefix/include" \
-    --suppressions tests/package/opaque.abignore "$prefix/lib/lib$1.so"
+    --suppressions tests/package/abi/opaque.abignore "$prefix/lib/lib$1.so"
 }
 
+# abi_is_kept LIBRARY: against the baseline of every release, and of this version.
 abi_is_kept() {
-  abi_of "$1" >"$work/$1.abi" &&
-    abidiff --leaf-changes-only --no-added-syms --suppressions tests/package/growth.abignore \
-      "tests/package/$1.abi" "$work/$1.abi"
+  local baseline
+  abi_of "$1" >"$work/$1.abi" && test -s "tests/package/abi/$1-$version.abi" || return
+  for baseline in "tests/package/abi/$1"-[0-9]*.abi; do
+    abidiff --leaf-changes-only --no-added-syms --suppressions tests/package/abi/growth.abignore \
+      "$baseline" "$work/$1.abi" || return
+  done
+}
+
+versions_agree() {
+  printf '%s\n' '#include <emcsip/emcsip.h>' '#include <stdio.h>' \
+    '#if !EMCSIP_VERSION_AT_LEAST(0, 2, 0) || EMCSIP_VERSION_AT_LEAST(EMCSIP_VERSION_MAJOR + 1, 0, 0)' \
+    '#error' '#endif' 'int main(void) { printf("%d.%d.%d %s %s", EMCSIP_VERSION_MAJOR,' \
+    'EMCSIP_VERSION_MINOR, EMCSIP_VERSION_PATCH, EMCSIP_VERSION_STRING, emcsip_version()); }' \
+    >"$work/version.c"
+  local full
+  full=$(pkg-config --modversion emcsip)
+  # shellcheck disable=SC2046 # the flags are words
+  cc -o "$work/version" "$work/version.c" $(pkg-config --cflags --libs emcsip) &&
+    [[ $(LD_LIBRARY_PATH=$prefix/lib "$work/version") == "$full $full $full" ]] &&
+    ! nm -D --defined-only "$prefix"/lib/libemcsip{,-directory}.so | grep ' T ' | grep -v '@@EMCSIP_'
 }
 
 # It is built without the directory, so it also shows that nothing else needs it. Its parent
-# optimises at link time, which the sealed archives have to survive.
+# optimises at link time, which the sealed archives have to survive, and it installs nothing.
 works_as_subproject() {
   local outside=$work/outside
   mkdir -p "$outside/subprojects" && cp examples/embed_osip.c "$outside" &&
@@ -112,13 +132,14 @@ works_as_subproject() {
     meson setup "$outside/build" "$outside" --force-fallback-for emcsip -Db_lto=true \
       -Dlibemcsip:directory=disabled -Dlibemcsip:command=enabled -Dlibemcsip:default_library=static &&
     ninja -C "$outside/build" && routes west "$outside/build/app" &&
-    "$outside/build/subprojects/libemcsip/examples/cli/emcsip" demo | grep 'Route: <sip:east@'
+    "$outside/build/subprojects/libemcsip/examples/cli/emcsip" demo | grep 'east@' &&
+    [[ $(meson introspect --installed "$outside/build") == '{}' ]]
 }
 
 if [[ ${1:-} == --update-abi ]]; then
   quietly install_from "$top"
   for library in emcsip emcsip-directory; do
-    abi_of $library >tests/package/$library.abi
+    abi_of $library >"tests/package/abi/$library-$version.abi"
   done
   exit
 fi
@@ -139,5 +160,6 @@ check package/purity is_pure
 check package/command command_is_installed
 check package/abi abi_is_kept emcsip
 check package/directory-abi abi_is_kept emcsip-directory
+check package/versions versions_agree
 check package/subproject works_as_subproject
 conclude

@@ -15,6 +15,12 @@ check() {
   fi
 }
 
+# skip NAME WHY: a check that cannot run here.
+skip() {
+  echo "skip $1: $2"
+  skipped=$((skipped + 1))
+}
+
 # include COMMAND...: adds the counts of a script that ends with a line such as `conclude` prints.
 include() {
   local log status=0 pattern='^([0-9]+) passed, ([0-9]+) failed(, ([0-9]+) skipped)?$'
