@@ -3,10 +3,14 @@
 #define EMCSIP_EMCSIP_H
 
 #include <emcsip/base.h>
+#include <emcsip/chats.h>
 #include <emcsip/ecscf.h>
 #include <emcsip/facts.h>
+#include <emcsip/fetch.h>
+#include <emcsip/health.h>
 #include <emcsip/host.h>
 #include <emcsip/location.h>
+#include <emcsip/lost.h>
 #include <emcsip/lrf.h>
 #include <emcsip/message.h>
 #include <emcsip/notifier.h>
