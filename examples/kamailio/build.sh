@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing and builds the module for the installed Kamailio, as
-# build-kamailio/modules/emcsip.so.
+# build-kamailio/modules/emcsip.so. With EMCSIP_QUICK set it is not optimised, and builds sooner.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh
@@ -63,8 +63,13 @@ if [[ ! -f $tree/src/kamailio_defines.h ]]; then
 fi
 
 echo "Building in build-kamailio/" >&2
-configure build-kamailio/meson -Dkamailio_source="$tree/src" -Ddefault_library=static \
-  -Ddirectory=enabled -Dcommand=enabled -Dtests=disabled -Db_lto=true \
-  -Dc_args="${CPPFLAGS-} ${CFLAGS-} -fno-plt"
-quietly ninja -C build-kamailio/meson examples/kamailio/module/emcsip.so
-install -C -m 644 build-kamailio/meson/examples/kamailio/module/emcsip.so build-kamailio/modules/
+folder=build-kamailio/meson
+options=(-Db_lto=true -Dc_args="${CPPFLAGS-} ${CFLAGS-} -fno-plt")
+if [[ -n ${EMCSIP_QUICK-} ]]; then
+  folder=build-kamailio/quick
+  options=(-Dbuildtype=debug -Dwerror=true)
+fi
+configure "$folder" -Dkamailio_source="$tree/src" -Ddefault_library=static -Ddirectory=enabled \
+  -Dcommand=enabled -Dtests=disabled "${options[@]}"
+quietly ninja -C "$folder" examples/kamailio/module/emcsip.so
+install -C -m 644 "$folder/examples/kamailio/module/emcsip.so" build-kamailio/modules/

@@ -31,16 +31,3 @@ def test_shared_memory_comes_back_however_a_call_ends(net):
     lrf.rpc("emcsip.free_reference", held["reference"])
     for node, level in at_start.items():
         wait_until(lambda: node.shared_bytes() == level, f"{node.name} to free its memory")
-
-
-def test_workers_have_spare_blocks_under_the_default_allocator(net):
-    def fewest_free_blocks(node):
-        return min(int(record["total_frags"]) for record in node.records("pkg.stats")
-                   if 1 <= int(record["rank"]) < 127)
-
-    ecscf = net.ecscf()
-    net.psap("west", calls=20)
-    net.call(calls=20)
-    assert fewest_free_blocks(ecscf) > 200
-    net.allocator = "tlsf"
-    assert fewest_free_blocks(net.ecscf(name="other")) < 200

@@ -10,29 +10,23 @@ if cc.get_id() == 'clang'
   lenient += ['-Wno-cast-qual', '-Wno-gnu-zero-variadic-macro-arguments']
 endif
 
+module_sources = files('module.c')
+module_dependencies = [host_files_dep]
+subdir('host')
+subdir('settings')
+subdir('ecscf')
+subdir('notifier')
+subdir('lrf')
+
 module_map = meson.current_source_dir() / 'exports.map'
 shared_module(
   'emcsip',
-  'shared_files.c',
-  'calls.c',
-  'commands.c',
-  'counters.c',
-  'ecscf.c',
-  'lrf.c',
-  'lumps.c',
-  'module.c',
-  'notifier.c',
-  'pool_file.c',
-  'procedure.c',
-  'settings.c',
-  'spares.c',
-  'summary.c',
-  'variables.c',
-  'wire.c',
+  module_sources,
   name_prefix: '',
   c_args: strict + lenient + ['-DMOD_NAME="emcsip"', '-isystem', kamailio_source],
   override_options: 'c_std=gnu11',
-  dependencies: host_files_dep,
-  link_args: '-Wl,--version-script=' + module_map,
+  dependencies: module_dependencies,
+  # Every module has a symbol `exports`, and some, such as app_lua, are loaded with RTLD_GLOBAL.
+  link_args: ['-Wl,--version-script=' + module_map, '-Wl,-Bsymbolic'],
   link_depends: module_map,
 )

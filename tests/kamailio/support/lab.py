@@ -72,14 +72,12 @@ class Kamailio(Process):
 
     def __init__(self, lab, name, config, defines=None, before="", after="", memory_mb=64):
         self.control = f"unix:{lab.folder}/{name}.ctl"
-        defines = {"ADDRESS": lab.address(name), "PORT": PORT,
+        defines = {"ADDRESS": lab.address(name), "PORT": PORT, "PEERS": f'"{lab.prefix}.0/25"',
                    "CONTROL_SOCKET": f'"{self.control}"', **(defines or {})}
         path = lab.write(f"{name}.cfg", "\n".join([
             "#!KAMAILIO",
             *(f"#!define {key} {value}" for key, value in defines.items()),
-            "debug=1", "dns=no", "rev_dns=no", "use_dns_cache=off", before,
-            f'include_file "{config}"',
-            'modparam("tm", "wt_timer", 1000)', after, ""]))
+            before, f'include_file "{config}"', after, ""]))
         super().__init__(lab, name, ["kamailio", "-DD", "-E", "-f", path, "-L", module_path(),
                                      "-Y", lab.folder, "-w", lab.folder, "-m", str(memory_mb),
                                      "-x", lab.allocator])
@@ -190,7 +188,7 @@ class Sipp(Process):
 class Lab:
     """Gives each name an address of its own in a /24 that no other run on this machine has."""
 
-    allocator = "qm"  # Kamailio's default
+    allocator = "qm"  # Kamailio's default; the systemd units have tlsf
 
     def __init__(self):
         self.claim = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -206,9 +204,11 @@ class Lab:
         self.processes = []
 
     def address(self, name):
+        """The nodes' peers are the lower half of the network, which has no "stranger..."."""
         if name not in self.names:
             self.names.append(name)
-        return f"{self.prefix}.{self.names.index(name) + 2}"
+        first = 130 if name.startswith("stranger") else 2
+        return f"{self.prefix}.{first + self.names.index(name)}"
 
     def write(self, name, text):
         (self.folder / name).write_text(text)

@@ -47,6 +47,8 @@ class Network(Lab):
     def files_of(self, name, role, **keys):
         psaps = self.folder / "psaps"
         return {"POLICY_FILE": f'"{self.write_policy(name, role, **keys)}"',
+                "STATE_FILE": f'"{self.folder}/{name}.calls"',
+                "KEY_FILE": f'"{self.folder}/route.key"',
                 "POOL_FILE": f'"{self.folder}/{name}.pool"',
                 "PSAP_FILE": f'"{psaps if psaps.exists() else self.write_map()}"'}
 

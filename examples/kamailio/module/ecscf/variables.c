@@ -1,8 +1,8 @@
 #include "variables.h"
 
+#include "../host/procedure.h"
+#include "../host/value.h"
 #include "ecscf.h"
-#include "lrf.h"
-#include "procedure.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -37,35 +37,6 @@ static const char *const names[NAME_COUNT] = {
     [ICID] = "icid",           [REPORT] = "report",
     [WARNINGS] = "warnings",   [LOCATION_URI] = "location_uri",
 };
-
-/* A value in the making. One expression may hold several, so the last few are kept. */
-struct value {
-    FILE *out;
-    char *text;
-    size_t length;
-};
-
-static bool value_open(struct value *value)
-{
-    value->out = open_memstream(&value->text, &value->length);
-    if (!value->out)
-        SYS_MEM_ERROR;
-    return value->out != NULL;
-}
-
-/* An empty value is none. */
-static const char *value_close(struct value *value)
-{
-    enum { KEPT = 16 };
-    static char *kept[KEPT];
-    static size_t next;
-    const bool whole = fclose(value->out) == 0;
-
-    next = (next + 1) % KEPT;
-    free(kept[next]);
-    kept[next] = value->text;
-    return whole && value->length ? value->text : NULL;
-}
 
 static void put(FILE *out, const char *text)
 {
@@ -186,48 +157,14 @@ const char *policy_variable(const sip_msg_t *msg, const str *key)
     return value_close(&value);
 }
 
-const char *location_variable(const sip_msg_t *msg, const str *token)
-{
-    emcsip_pool_entry entry = EMCSIP_POOL_ENTRY_INIT;
-    struct value value;
-
-    (void)msg;
-    if (token->len <= 0 || !value_open(&value))
-        return NULL;
-
-    char *wanted = strndup(token->s, (size_t)token->len);
-    const emcsip_pool *pool = wanted ? lrf_lock_pool() : NULL;
-    if (pool) {
-        if (emcsip_pool_find_token(pool, wanted, now_ms(), &entry) == EMCSIP_OK && entry.location)
-            (void)fwrite(entry.location, 1, entry.location_size, value.out);
-        lrf_unlock_pool();
-    }
-    free(wanted);
-    return value_close(&value);
-}
-
-static int give(sip_msg_t *msg, pv_param_t *param, pv_value_t *out, const char *text)
-{
-    return text ? pv_get_strzval(msg, param, out, str_of(text).s) : pv_get_null(msg, param, out);
-}
-
 static int get_call_variable(sip_msg_t *msg, pv_param_t *param, pv_value_t *out)
 {
-    return give(msg, param, out, call_variable(msg, &param->pvn.u.isname.name.s));
+    return give_value(msg, param, out, call_variable(msg, &param->pvn.u.isname.name.s));
 }
 
 static int get_policy_variable(sip_msg_t *msg, pv_param_t *param, pv_value_t *out)
 {
-    return give(msg, param, out, policy_variable(msg, &param->pvn.u.isname.name.s));
-}
-
-static int get_location_variable(sip_msg_t *msg, pv_param_t *param, pv_value_t *out)
-{
-    str token;
-
-    if (pv_printf_s(msg, param->pvn.u.dname, &token) != 0)
-        return -1;
-    return give(msg, param, out, location_variable(msg, &token));
+    return give_value(msg, param, out, policy_variable(msg, &param->pvn.u.isname.name.s));
 }
 
 /* A misspelt name stops Kamailio at its start, and not a call. */
@@ -249,22 +186,9 @@ static int parse_policy_name(pv_spec_t *spec, str *name)
     return keep_name(spec, name, key_called(name) != NULL);
 }
 
-static int parse_token(pv_spec_t *spec, str *text)
-{
-    pv_elem_t *format = NULL;
-
-    if (pv_parse_format(text, &format) != 0 || !format)
-        return -1;
-    spec->pvp.pvn.type = PV_NAME_OTHER;
-    spec->pvp.pvn.u.dname = format;
-    return 0;
-}
-
-pv_export_t variable_exports[] = {
+const pv_export_t variable_exports[] = {
     {str_init("emcsip"), PVT_OTHER, .getf = get_call_variable, .parse_name = parse_call_name},
     {str_init("emcsip_policy"), PVT_OTHER, .getf = get_policy_variable,
      .parse_name = parse_policy_name},
-    {str_init("emcsip_location"), PVT_OTHER, .getf = get_location_variable,
-     .parse_name = parse_token},
     {.name = STR_NULL},
 };

@@ -43,12 +43,30 @@ static emcsip_result *latest_unprompted;
 static struct location given_location;
 static struct message_id located_message;
 
-int64_t now_ms(void)
+static int64_t clock_offset_ms;
+
+static int64_t read_clock(clockid_t clock)
 {
     struct timespec now = {0};
 
-    clock_gettime(CLOCK_REALTIME, &now);
+    clock_gettime(clock, &now);
     return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+bool clock_start(void)
+{
+    clock_offset_ms = wall_ms() - read_clock(CLOCK_BOOTTIME);
+    return true;
+}
+
+int64_t now_ms(void)
+{
+    return clock_offset_ms + read_clock(CLOCK_BOOTTIME);
+}
+
+int64_t wall_ms(void)
+{
+    return read_clock(CLOCK_REALTIME);
 }
 
 /* One system call serves many procedures. None runs before the fork, so no two processes share

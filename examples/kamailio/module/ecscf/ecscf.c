@@ -1,9 +1,9 @@
 #include "ecscf.h"
 
-#include "counters.h"
-#include "lumps.h"
-#include "notifier.h"
-#include "wire.h"
+#include "../host/counters.h"
+#include "../host/lumps.h"
+#include "../host/wire.h"
+#include "../notifier/notifier.h"
 
 /* The refresh of a session may still be under way when its interval ends. */
 enum { REFRESH_GRACE_MS = 32000 };

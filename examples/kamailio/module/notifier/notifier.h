@@ -2,7 +2,7 @@
 #ifndef MODULE_NOTIFIER_H
 #define MODULE_NOTIFIER_H
 
-#include "procedure.h"
+#include "../host/procedure.h"
 
 bool notifier_init(void);
 

@@ -5,7 +5,7 @@
 #ifndef MODULE_SETTINGS_H
 #define MODULE_SETTINGS_H
 
-#include "kamailio.h"
+#include "../host/kamailio.h"
 
 #include "common/files.h"
 

@@ -1,12 +1,14 @@
 #include "lrf.h"
 
-#include "counters.h"
+#include "../host/counters.h"
+#include "../host/procedure.h"
+#include "../host/wire.h"
 #include "pool_file.h"
-#include "procedure.h"
-#include "wire.h"
 
 #include <stdio.h>
 #include <strings.h>
+
+counter_handle_t lrf_redirects;
 
 static enum subscribing { TO_EACH_CALL, TO_ALL_CALLS, TO_NOTHING } subscribing;
 
@@ -159,7 +161,7 @@ static enum verdict redirect(sip_msg_t *msg, const emcsip_message *request)
     if (result->action == EMCSIP_ACTION_NONE)
         return VERDICT_ANSWERED;
     if (result->status == 300)
-        count(COUNTER_REDIRECTS);
+        counter_inc(lrf_redirects);
     if (result->evidence == EMCSIP_EVIDENCE_DEFAULT)
         count(COUNTER_DEFAULT_PSAP);
 

@@ -13,15 +13,18 @@ enum counter {
     COUNTER_UNANSWERED,
     COUNTER_EXPIRED,
     COUNTER_LIVE_CALLS,
-    COUNTER_REDIRECTS,
+    COUNTER_STRANGERS,
     COUNTER_WARNINGS,
     COUNTER_ERRORS,
     COUNTER_COUNT
 };
 
-bool counters_init(void);
+extern counter_def_t counter_definitions[];
 
 void count(enum counter counter);
 void uncount(enum counter counter);
+
+/* Counts, and tells whether to log it too: a process does so at most once in ten seconds. */
+bool count_and_tell(enum counter counter);
 
 #endif

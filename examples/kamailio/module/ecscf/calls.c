@@ -1,7 +1,7 @@
 #include "calls.h"
 
-#include "counters.h"
-#include "procedure.h"
+#include "../host/counters.h"
+#include "../host/procedure.h"
 
 #include <core/hashes.h>
 #include <core/trim.h>

@@ -1,6 +1,6 @@
 #include "notifier.h"
 
-#include "wire.h"
+#include "../host/wire.h"
 
 #include <stdio.h>
 
@@ -17,8 +17,11 @@ static struct {
 bool notifier_init(void)
 {
     shared = shm_malloc(sizeof *shared);
-    return shared && lock_init(&shared->lock) &&
-           emcsip_notifier_new(&shared_memory, &shared->notifier) == EMCSIP_OK;
+    if (shared && lock_init(&shared->lock) &&
+        emcsip_notifier_new(&shared_memory, &shared->notifier) == EMCSIP_OK)
+        return true;
+    SHM_MEM_ERROR;
+    return false;
 }
 
 void notifier_observe(const struct procedure *run, const emcsip_call *call)

@@ -3,7 +3,7 @@
 #ifndef MODULE_SHARED_FILES_H
 #define MODULE_SHARED_FILES_H
 
-#include "kamailio.h"
+#include "../host/kamailio.h"
 
 #include <emcsip/directory.h>
 

@@ -260,12 +260,12 @@ static struct shared_files *share_psap_files(struct problem *problem)
             (emcsip_directory_source){sizeof *sources, path, files[i].bytes, files[i].size};
     }
 
-    struct shared_files *files = ok ? shared_files_new(sources, count) : NULL;
+    struct shared_files *shared = ok ? shared_files_new(sources, count) : NULL;
     for (size_t i = 0; files && i < count; i++)
         free(files[i].bytes);
     free(files);
     free(sources);
-    return files;
+    return shared;
 }
 
 static bool load_psaps(struct problem *problem)

@@ -1,7 +1,7 @@
 #include "pool_file.h"
 
+#include "../host/procedure.h"
 #include "lrf.h"
-#include "procedure.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 #ifndef MODULE_PROCEDURE_H
 #define MODULE_PROCEDURE_H
 
-#include "settings.h"
+#include "../settings/settings.h"
 
 extern const emcsip_allocator shared_memory;
 
@@ -19,7 +19,13 @@ struct procedure {
     emcsip_result *result; /* for the library to set */
 };
 
+/* Lifetimes follow a clock that nobody can set. It starts at the time of day, so that state which
+ * was saved, or comes from another node, needs no conversion. */
+bool clock_start(void);
 int64_t now_ms(void);
+
+/* The time of day, since 1970. */
+int64_t wall_ms(void);
 
 /* The current settings, time and fresh random bytes. */
 struct procedure procedure_begin(void);

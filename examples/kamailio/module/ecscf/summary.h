@@ -2,7 +2,7 @@
 #ifndef MODULE_SUMMARY_H
 #define MODULE_SUMMARY_H
 
-#include "kamailio.h"
+#include "../host/kamailio.h"
 
 enum summary_text { SUMMARY_PSAP, SUMMARY_SERVICE, SUMMARY_REFERENCE, SUMMARY_TEXTS };
 

@@ -2,7 +2,9 @@
 #ifndef MODULE_LRF_H
 #define MODULE_LRF_H
 
-#include "kamailio.h"
+#include "../host/kamailio.h"
+
+extern counter_handle_t lrf_redirects;
 
 /* The modparam: "call", "all" or "none". */
 bool lrf_set_subscribe(const char *mode);

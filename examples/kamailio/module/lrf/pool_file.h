@@ -2,7 +2,7 @@
 #ifndef MODULE_POOL_FILE_H
 #define MODULE_POOL_FILE_H
 
-#include "kamailio.h"
+#include "../host/kamailio.h"
 
 /* The modparam. Without it the other two functions do nothing. */
 bool pool_file_set(const char *path);

@@ -1,0 +1,7 @@
+module_sources += files(
+  'calls.c',
+  'ecscf.c',
+  'part.c',
+  'summary.c',
+  'variables.c',
+)

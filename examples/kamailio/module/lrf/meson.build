@@ -1,0 +1,5 @@
+module_sources += files(
+  'lrf.c',
+  'part.c',
+  'pool_file.c',
+)

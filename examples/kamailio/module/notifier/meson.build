@@ -1,0 +1,4 @@
+module_sources += files(
+  'notifier.c',
+  'part.c',
+)

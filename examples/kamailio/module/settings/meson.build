@@ -1,0 +1,5 @@
+module_sources += files(
+  'part.c',
+  'settings.c',
+  'shared_files.c',
+)
