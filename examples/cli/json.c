@@ -1,15 +1,16 @@
 /* Results, for programs. */
+#include "cli/json.h"
+
 #include "cli/cli.h"
 
 #ifdef HAVE_DIRECTORY
 #include <emcsip/directory.h>
 #endif
 
-#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void print(json_t *object)
+void print_json(json_t *object)
 {
     must(object ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
     json_dumpf(object, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
@@ -18,7 +19,7 @@ static void print(json_t *object)
 }
 
 /* JSON is UTF-8, and what came from a message need not be. */
-static json_t *text_or_null(const char *text)
+json_t *text_or_null(const char *text)
 {
     char *decoded = NULL;
     size_t length = 0;
@@ -122,7 +123,7 @@ void print_outputs_as_json(const struct context *context)
     for (size_t i = 1; i < context->output_count; i++)
         json_array_append_new(further, result_as_json(context, context->outputs[i].result));
     json_object_set_new(object, "further", further);
-    print(object);
+    print_json(object);
 }
 
 static json_t *fields_as_json(const emcsip_field *fields, size_t count)
@@ -178,8 +179,10 @@ static void set_geometry(json_t *object, const emcsip_location *location, emcsip
 
 static json_t *location_as_json(const emcsip_location *location)
 {
-    json_t *object = json_pack("{s:s, s:s*, s:s*}", "shape", emcsip_shape_name(location->shape),
-                               "method", location->method, "timestamp", location->timestamp);
+    json_t *object =
+        json_pack("{s:s, s:s, s:s*, s:s*}", "shape", emcsip_shape_name(location->shape), "origin",
+                  emcsip_origin_name(location->origin), "method", location->method, "timestamp",
+                  location->timestamp);
     emcsip_position centre;
     double reach_m;
 
@@ -189,6 +192,15 @@ static json_t *location_as_json(const emcsip_location *location)
         json_object_set_new(object, "civic",
                             fields_as_json(location->civic, location->civic_count));
     return object;
+}
+
+json_t *locations_as_json(const emcsip_facts *facts)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < facts->location_count; i++)
+        json_array_append_new(list, location_as_json(facts->locations[i]));
+    return list;
 }
 
 static json_t *cell_as_json(const emcsip_cell *cell)
@@ -223,15 +235,14 @@ void print_facts_as_json(const struct context *context, const emcsip_result *res
     json_t *object = json_pack("{s:b, s:s?, s:s?, s:b}", "emergency", facts->emergency, "service",
                                facts->service, "number", facts->number, "geolocation_routing",
                                facts->geolocation_routing);
-    json_t *locations = new_list(object, "locations");
+    json_object_set_new(object, "locations", locations_as_json(facts));
+
     json_t *uris = new_list(object, "location_uris");
     json_t *cells = new_list(object, "cells");
     json_t *points = new_list(object, "access_points");
     json_t *psaps = new_list(object, "psaps");
     json_t *shares = new_list(object, "shares");
 
-    for (size_t i = 0; i < facts->location_count; i++)
-        json_array_append_new(locations, location_as_json(facts->locations[i]));
     for (size_t i = 0; i < facts->location_uri_count; i++)
         json_array_append_new(uris, json_string(facts->location_uris[i]));
     for (size_t i = 0; i < facts->cell_count; i++)
@@ -245,7 +256,7 @@ void print_facts_as_json(const struct context *context, const emcsip_result *res
     json_object_set_new(object, "evidence", evidence_of(result));
     json_object_set_new(object, "reference", text_or_null(result->reference));
     json_object_set_new(object, "warnings", warnings_of(context, result));
-    print(object);
+    print_json(object);
 }
 
 void print_calls_as_json(const emcsip_pool_entry *entries, size_t count)
@@ -266,7 +277,7 @@ void print_calls_as_json(const emcsip_pool_entry *entries, size_t count)
         set_bytes(call, "location", "location_base64", entry->location, entry->location_size);
         json_array_append_new(calls, call);
     }
-    print(object);
+    print_json(object);
 }
 
 void print_steps_as_json(void)
@@ -277,7 +288,7 @@ void print_steps_as_json(void)
     for (size_t i = 0; emcsip_step_at(i); i++)
         json_array_append_new(steps, json_pack("{s:s, s:s}", "id", emcsip_step_at(i)->id, "summary",
                                                emcsip_step_at(i)->summary));
-    print(object);
+    print_json(object);
 }
 
 void print_keys_as_json(void)
@@ -290,5 +301,5 @@ void print_keys_as_json(void)
         json_array_append_new(keys, json_pack("{s:s, s:s?, s:b, s:s}", "name", key->name, "default",
                                               key->default_value, "required", key->required_by != 0,
                                               "help", key->help));
-    print(object);
+    print_json(object);
 }

@@ -40,6 +40,14 @@ typedef struct emcsip_field {
     const char *value;
 } emcsip_field;
 
+/* Who determined a location. */
+typedef enum emcsip_origin {
+    EMCSIP_ORIGIN_CALLER,  /* a PIDF-LO that came with the caller's message */
+    EMCSIP_ORIGIN_VEHICLE, /* the MSD of an eCall */
+    EMCSIP_ORIGIN_LRF,     /* a 3xx, or a Geolocation value with a loc-src */
+    EMCSIP_ORIGIN_HOST     /* emcsip_host.location */
+} emcsip_origin;
+
 #define EMCSIP_CONFIDENCE_UNKNOWN (-1.0)
 
 /* One shape or one civic address. Members that the shape does not use are zero. Angles are degrees
@@ -71,6 +79,11 @@ typedef struct emcsip_location {
     const char *timestamp; /* xs:dateTime */
     bool retransmission_allowed;
     const char *retention_expiry; /* xs:dateTime */
+
+    EMCSIP_SINCE(0_2);
+    emcsip_origin origin; /* set in facts and queries; a PIDF-LO by itself does not say it */
+    bool is_doubtful;     /* its own source does not trust it, so it ranks below the cell */
+    uint8_t reserved[3];  /* zero */
 } emcsip_location;
 
 #define EMCSIP_LOCATION_INIT EMCSIP_STRUCT_INIT(emcsip_location)
@@ -101,6 +114,9 @@ EMCSIP_API emcsip_status emcsip_pidf_write(const char *entity,
 
 /* The static lower-case name of a shape: "point", "arcband", "civic", ... */
 EMCSIP_API const char *emcsip_shape_name(emcsip_shape shape);
+
+/* The same for an origin: "caller", "vehicle", "lrf" or "host". */
+EMCSIP_API const char *emcsip_origin_name(emcsip_origin origin);
 
 /* Finds the centroid of a location's area, and the radius of the circle around it that holds the
  * whole area. Either output may be NULL. Returns false for a civic address. */

@@ -63,6 +63,29 @@ EMCSIP_API const char *emcsip_message_body(const emcsip_message *message, size_t
 EMCSIP_API const char *emcsip_message_part(const emcsip_message *message, const char *type,
                                            size_t index, size_t *size);
 
+/* A part as the library reads it. No text ends in a NUL, and one that is absent is NULL. */
+typedef struct emcsip_part {
+    size_t size;
+    const char *type; /* the media type alone */
+    size_t type_length;
+    const char *content_id; /* without its angle brackets */
+    size_t content_id_length;
+    const char *disposition;
+    size_t disposition_length;
+    const char *content; /* with gzip, deflate, base64 and quoted-printable undone */
+    size_t content_size;
+    bool is_undecoded; /* that failed, and `content` is as it came */
+    bool is_location;
+    uint8_t reserved[6];
+} emcsip_part;
+
+#define EMCSIP_PART_INIT EMCSIP_STRUCT_INIT(emcsip_part)
+
+/* Fills `*part`, which the caller has set up with EMCSIP_PART_INIT, with part number `index`, from
+ * 0, among those that hold no other parts. Returns false if there is none. */
+EMCSIP_API bool emcsip_message_part_at(const emcsip_message *message, size_t index,
+                                       emcsip_part *part);
+
 EMCSIP_END_DECLS
 
 #endif

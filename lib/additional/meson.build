@@ -1,1 +1,6 @@
-sources += files()
+sources += files(
+  'block.c',
+  'carriage.c',
+  'chat.c',
+  'provider.c',
+)

@@ -72,3 +72,78 @@ struct text date_for_sip(struct arena *arena, int64_t ms)
     add_piece(&out, date.year, " ");
     return end_with_time(&out, &date, " GMT");
 }
+
+/* Takes `width` digits within a range, and then `after`. */
+static bool take(struct text *text, size_t width, unsigned min, unsigned max, const char *after,
+                 unsigned *number)
+{
+    uint64_t value;
+
+    if (text->length < width || !text_to_number(text_head(*text, width), max, &value) ||
+        value < min ||
+        !text_equal(text_head(text_skip(*text, width), strlen(after)), text_of(after)))
+        return false;
+    *text = text_skip(*text, width + strlen(after));
+    *number = (unsigned)value;
+    return true;
+}
+
+static int64_t take_fraction_ms(struct text *text)
+{
+    int64_t ms = 0;
+
+    if (text->length < 2 || text->at[0] != '.' || !is_digit(text->at[1]))
+        return 0;
+    *text = text_skip(*text, 1);
+    for (int64_t unit = 100; text->length && is_digit(text->at[0]); unit /= 10) {
+        ms += unit * (text->at[0] - '0');
+        *text = text_skip(*text, 1);
+    }
+    return ms;
+}
+
+static bool read_zone(struct text text, int64_t *minutes_east)
+{
+    unsigned hours;
+    unsigned minutes;
+    struct text rest = text_skip(text, 1);
+
+    *minutes_east = 0;
+    if (text.length == 0 || text_equal(text, TEXT("Z")))
+        return true;
+    if (!is_one_of(text.at[0], "+-") || !take(&rest, 2, 0, 14, ":", &hours) ||
+        !take(&rest, 2, 0, hours == 14 ? 0 : 59, "", &minutes) || rest.length)
+        return false;
+    *minutes_east = (text.at[0] == '-' ? -1 : 1) * (int64_t)(hours * 60 + minutes);
+    return true;
+}
+
+static int64_t days_before_year(int64_t year)
+{
+    return (year - 1) * 365 + (year - 1) / 4 - (year - 1) / 100 + (year - 1) / 400;
+}
+
+bool date_read(struct text text, int64_t *ms)
+{
+    struct date date;
+    unsigned hour;
+    unsigned minute;
+    unsigned second;
+    int64_t minutes_east;
+
+    if (!take(&text, 4, 1, 9999, "-", &date.year) || !take(&text, 2, 1, 12, "-", &date.month) ||
+        !take(&text, 2, 1, days_in_month(date.year, date.month), "T", &date.day) ||
+        !take(&text, 2, 0, 23, ":", &hour) || !take(&text, 2, 0, 59, ":", &minute) ||
+        !take(&text, 2, 0, 59, "", &second))
+        return false;
+
+    const int64_t fraction_ms = take_fraction_ms(&text);
+    if (!read_zone(text, &minutes_east))
+        return false;
+
+    int64_t days = days_before_year(date.year) - days_before_year(1970) + date.day - 1;
+    for (unsigned month = 1; month < date.month; month++)
+        days += days_in_month(date.year, month);
+    *ms = (((days * 24 + hour) * 60 + minute - minutes_east) * 60 + second) * 1000 + fraction_ms;
+    return true;
+}

@@ -95,3 +95,12 @@ const char *emcsip_version(void)
 {
     return EMCSIP_VERSION;
 }
+
+emcsip_status buffer_deliver(struct buffer *out, emcsip_status status, char **bytes, size_t *size,
+                             emcsip_error *error)
+{
+    if (status == EMCSIP_OK && buffer_hand_over(out, bytes, size) != EMCSIP_OK)
+        status = fail_plainly(error, EMCSIP_ERR_MEMORY);
+    arena_free(out->arena);
+    return status;
+}

@@ -31,6 +31,10 @@ static inline emcsip_status fail_plainly(emcsip_error *error, emcsip_status stat
     return status;
 }
 
+/* Ends a public writer: hands `out` over if `status` is EMCSIP_OK, and frees its arena. */
+emcsip_status buffer_deliver(struct buffer *out, emcsip_status status, char **bytes, size_t *size,
+                             emcsip_error *error);
+
 /* The texts as one that is safe to log. Never NULL. */
 const char *printable_join(struct arena *arena, const struct text *texts, size_t count);
 

@@ -1,5 +1,6 @@
 sources += files(
   'arena.c',
+  'base64.c',
   'buffer.c',
   'date.c',
   'decimal.c',
@@ -7,6 +8,7 @@ sources += files(
   'encoding.c',
   'escape.c',
   'hash.c',
+  'inflate.c',
   'step.c',
   'text.c',
   'xml.c',

@@ -260,6 +260,38 @@ struct text xml_attribute(const struct xml_node *node, const char *name)
     return NO_TEXT;
 }
 
+const struct xml_node *xml_next(const struct xml_node *node)
+{
+    const struct xml_node *next = node->next;
+
+    while (next && !text_same(next->name, node->name))
+        next = next->next;
+    return next;
+}
+
+bool xml_is_true(struct text text)
+{
+    return text_is(text, "true") || text_is(text, "1") || text_is(text, "yes");
+}
+
+void xml_add_element(struct buffer *out, const char *name, struct text value)
+{
+    if (!value.at)
+        return;
+    BUFFER_ADD(out, TEXT("<"), text_of(name), TEXT(">"));
+    xml_add_escaped(out, value);
+    BUFFER_ADD(out, TEXT("</"), text_of(name), TEXT(">\r\n"));
+}
+
+void xml_add_attribute(struct buffer *out, const char *name, struct text value)
+{
+    if (!value.at)
+        return;
+    BUFFER_ADD(out, TEXT(" "), text_of(name), TEXT("=\""));
+    xml_add_escaped(out, value);
+    buffer_add_char(out, '"');
+}
+
 void xml_add_escaped(struct buffer *out, struct text text)
 {
     while (text.length) {

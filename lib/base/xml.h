@@ -36,6 +36,16 @@ const struct xml_node *xml_child(const struct xml_node *node, const char *name);
 struct text xml_child_text(const struct xml_node *node, const char *name);
 struct text xml_attribute(const struct xml_node *node, const char *name);
 
+/* The next sibling of the same name, or NULL. */
+const struct xml_node *xml_next(const struct xml_node *node);
+
+/* An xs:boolean, or the "yes" that some write for it. */
+bool xml_is_true(struct text text);
+
+/* Append an element of text on a line of its own, or ` name="value"`; nothing if that is absent. */
+void xml_add_element(struct buffer *out, const char *name, struct text value);
+void xml_add_attribute(struct buffer *out, const char *name, struct text value);
+
 /* Append any bytes as character data or an attribute value, or as a valid xs:anyURI. */
 void xml_add_escaped(struct buffer *out, struct text text);
 void xml_add_uri(struct buffer *out, struct text uri);

@@ -1,1 +1,6 @@
-sources += files()
+sources += files(
+  'carriage.c',
+  'control.c',
+  'msd_read.c',
+  'msd_write.c',
+)

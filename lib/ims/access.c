@@ -2,21 +2,26 @@
 
 enum { MCC_DIGITS = 3, NID_DIGITS = 11 };
 
-/* After MCC and MNC. The length alone tells the layouts apart, and whether the MNC has three
- * digits: no two of a parameter differ by one. */
+/* The radio of an access type, as a bit. */
+enum radio { GERAN = 1, UTRAN = 2, E_UTRAN = 4, E_UTRAN_RELAYED = 8, NR = 16, UNKNOWN_RADIO = 32 };
+
+/* After MCC and MNC. The radio chooses the layouts; among those the length tells which it is, and
+ * whether the MNC has three digits, since no two differ by one. A misfit is not tried on another
+ * radio's layout, where a digit of its area could pass for one of the MNC. */
 static const struct cell_layout {
     struct text parameter;
+    unsigned radios;
     size_t area;
     size_t cell;
     size_t nid;
 } cell_layouts[] = {
-    {TEXT_INIT("cgi-3gpp"), 4, 4, 0},                    /* GERAN */
-    {TEXT_INIT("utran-sai-3gpp"), 4, 4, 0},              /* UTRAN, from the network */
-    {TEXT_INIT("utran-cell-id-3gpp"), 0, 7, 0},          /* E-UTRAN behind a ProSe relay */
-    {TEXT_INIT("utran-cell-id-3gpp"), 4, 7, 0},          /* UTRAN; E-UTRAN on the EPC */
-    {TEXT_INIT("utran-cell-id-3gpp"), 6, 7, 0},          /* E-UTRAN on the 5GC */
-    {TEXT_INIT("utran-cell-id-3gpp"), 6, 9, 0},          /* NR */
-    {TEXT_INIT("utran-cell-id-3gpp"), 6, 9, NID_DIGITS}, /* NR in a non-public network */
+    {TEXT_INIT("cgi-3gpp"), ~0U, 4, 4, 0},
+    {TEXT_INIT("utran-sai-3gpp"), ~0U, 4, 4, 0},
+    {TEXT_INIT("utran-cell-id-3gpp"), E_UTRAN_RELAYED, 0, 7, 0},
+    {TEXT_INIT("utran-cell-id-3gpp"), UTRAN | E_UTRAN | UNKNOWN_RADIO, 4, 7, 0}, /* on the EPC */
+    {TEXT_INIT("utran-cell-id-3gpp"), E_UTRAN | UNKNOWN_RADIO, 6, 7, 0},         /* on the 5GC */
+    {TEXT_INIT("utran-cell-id-3gpp"), NR | UNKNOWN_RADIO, 6, 9, 0},
+    {TEXT_INIT("utran-cell-id-3gpp"), NR | UNKNOWN_RADIO, 6, 9, NID_DIGITS}, /* non-public */
 };
 
 /* clang-format off */
@@ -39,6 +44,7 @@ static const struct point_layout {
     {TEXT_INIT("eth-location"), {{NULL, 0}}},
     {TEXT_INIT("fiber-location"), {{NULL, 0}}},
     {TEXT_INIT("gstn-location"), {{NULL, 0}}},
+    {TEXT_INIT(RELAY_PARAMETER), {{NULL, 0}}},
 };
 /* clang-format on */
 
@@ -49,6 +55,17 @@ struct spec {
     struct text type;
     struct text params;
 };
+
+static enum radio radio_of(struct text type)
+{
+    if (text_starts(type, "3GPP-E-UTRAN"))
+        return text_ends(type, "-ProSe-UNR") ? E_UTRAN_RELAYED : E_UTRAN;
+    if (text_starts(type, "3GPP-NR"))
+        return NR;
+    if (text_starts(type, "3GPP-UTRAN") || text_is(type, "3GPP-HSPA"))
+        return UTRAN;
+    return text_is(type, "3GPP-GERAN") ? GERAN : UNKNOWN_RADIO;
+}
 
 static struct text take(struct text *rest, size_t count)
 {
@@ -116,7 +133,9 @@ static bool read_param(const struct spec *spec, const struct param *param, struc
     for (size_t i = 0; i < COUNT_OF(cell_layouts); i++) {
         if (!text_same(param->name, cell_layouts[i].parameter))
             continue;
-        const emcsip_cell *cell = read_cell(spec, &cell_layouts[i], param->value);
+        const emcsip_cell *cell = cell_layouts[i].radios & radio_of(spec->type)
+                                      ? read_cell(spec, &cell_layouts[i], param->value)
+                                      : NULL;
         if (cell) {
             ARENA_APPEND(spec->arena, access->cells, access->cell_count, cell);
             return true;
@@ -152,8 +171,9 @@ static void read_source(struct arena *arena, const struct sip *sip, emcsip_acces
             continue;
         for (struct param param; param_next(&params, &param);)
             if (!read_param(&spec, &param, access))
-                warn(warnings, EMCSIP_WARN_LOCATION, "\"%.*s\" fits no layout and was ignored",
-                     QUOTED(param.whole));
+                warn(warnings, EMCSIP_WARN_LOCATION,
+                     "\"%.*s\" fits no layout of %.*s and was ignored", QUOTED(param.whole),
+                     QUOTED(type));
     }
 }
 
@@ -165,4 +185,11 @@ struct access access_read(struct arena *arena, const struct sip *sip, struct war
     read_source(arena, sip, EMCSIP_ACCESS_UE, &access, warnings);
     read_source(arena, sip, EMCSIP_ACCESS_LAST_SEEN, &access, warnings);
     return access;
+}
+
+bool cell_is_same(const emcsip_cell *a, const emcsip_cell *b)
+{
+    return strcmp(a->mcc, b->mcc) == 0 && strcmp(a->mnc, b->mnc) == 0 && a->cell == b->cell &&
+           (!a->has_area || !b->has_area || a->area == b->area) &&
+           text_same(text_of(a->nid), text_of(b->nid));
 }

@@ -3,6 +3,7 @@ sources += files(
   'charging.c',
   'device.c',
   'number.c',
+  'privacy.c',
   'reference.c',
   'service.c',
 )

@@ -19,6 +19,20 @@ struct text number_in(struct arena *arena, const struct uri *uri)
     return number.length > global ? buffer_text(&number) : NO_TEXT;
 }
 
+struct text short_code_in(struct text number)
+{
+    enum { CODE_DIGITS = 3 };
+    const struct text digits = text_skip(number, 1);
+
+    if (!text_starts(number, "+") || digits.length <= CODE_DIGITS || digits.at[0] == '0')
+        return NO_TEXT;
+
+    /* E.164: zones 1 and 7 have one digit, and the others two or three. */
+    const size_t country = digits.length - CODE_DIGITS;
+    const bool fits = is_one_of(digits.at[0], "17") ? country == 1 : country == 2 || country == 3;
+    return fits ? text_skip(digits, country) : NO_TEXT;
+}
+
 bool is_phone_uri(const struct uri *uri)
 {
     return uri->scheme == SCHEME_TEL || text_is(param_find(uri->params, "user"), "phone");

@@ -8,6 +8,10 @@
  * that is not a number. A local number may hold hex digits, * and #. */
 struct text number_in(struct arena *arena, const struct uri *uri);
 
+/* The three digits that are all that follows the country code of a global number, or absent. No
+ * subscriber's number is as short. */
+struct text short_code_in(struct text number);
+
 /* Whether the URI is tel, or sip with user=phone. */
 bool is_phone_uri(const struct uri *uri);
 

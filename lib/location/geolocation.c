@@ -16,12 +16,21 @@ const struct part *geolocation_part(struct arena *arena, struct text value, cons
     return part ? part : body_find_id(body, text_skip(uri, 4));
 }
 
-static void add_part(struct arena *arena, struct conveyed *conveyed, const struct part *part)
+/* Fails if it is there already. */
+static bool add_part(struct arena *arena, struct conveyed *conveyed, const struct part *part)
 {
     for (size_t i = 0; i < conveyed->part_count; i++)
         if (conveyed->parts[i] == part)
-            return;
+            return false;
     ARENA_APPEND(arena, conveyed->parts, conveyed->part_count, part);
+    return true;
+}
+
+bool geolocation_has_source(struct text value)
+{
+    const struct text source = param_find(address_parse(value).params, "loc-src");
+
+    return endpoint_parse(source).valid && host_family(source) == IP_NONE;
 }
 
 bool is_location_uri(struct text uri)
@@ -29,6 +38,35 @@ bool is_location_uri(struct text uri)
     return uri_is_http(uri) ||
            (uri_is_writable(uri) &&
             (text_starts(uri, "sip:") || text_starts(uri, "sips:") || text_starts(uri, "pres:")));
+}
+
+/* Says what the sender has to mend. */
+static void warn_of_dangling(struct warnings *warnings, struct text uri, const struct part *named,
+                             const struct body *body)
+{
+    const struct part *location = NULL;
+
+    for (size_t i = body->count; i-- > 0;)
+        location = body->parts[i].is_location ? &body->parts[i] : location;
+    if (named)
+        warn(warnings, EMCSIP_WARN_LOCATION,
+             "Geolocation <%.*s> names no location object, but a part of type %.*s", QUOTED(uri),
+             QUOTED(named->type));
+    else if (location && location->id.length)
+        warn(warnings, EMCSIP_WARN_LOCATION,
+             "Geolocation <%.*s> matches no Content-ID, and should be <cid:%.*s>; that location "
+             "object was read all the same",
+             QUOTED(uri), QUOTED(location->id));
+    else if (location)
+        warn(warnings, EMCSIP_WARN_LOCATION,
+             "Geolocation <%.*s> matches no Content-ID, since the location object has none; that "
+             "was read all the same",
+             QUOTED(uri));
+    else
+        warn(warnings, EMCSIP_WARN_LOCATION, "Geolocation <%.*s> names no location object: %s",
+             QUOTED(uri),
+             text_starts(uri, "cid:") ? "the body holds none"
+                                      : "it is no cid, http(s), sip(s) or pres URI");
 }
 
 struct conveyed geolocation_resolve(struct arena *arena, struct texts values,
@@ -40,13 +78,14 @@ struct conveyed geolocation_resolve(struct arena *arena, struct texts values,
         const struct part *part = geolocation_part(arena, values.items[i], body);
         const struct text uri = address_parse(values.items[i]).uri;
 
-        if (part && part->is_location)
-            add_part(arena, &conveyed, part);
-        else if (is_location_uri(uri))
+        if (part && part->is_location) {
+            if (add_part(arena, &conveyed, part))
+                texts_add(arena, &conveyed.names, values.items[i]);
+        } else if (is_location_uri(uri)) {
             texts_add(arena, &conveyed.references, values.items[i]);
-        else
-            warn(warnings, EMCSIP_WARN_LOCATION, "Geolocation <%.*s> names no location object",
-                 QUOTED(uri));
+        } else {
+            warn_of_dangling(warnings, uri, part, body);
+        }
     }
     for (size_t i = 0; i < body->count; i++)
         if (body->parts[i].is_location)

@@ -8,6 +8,7 @@
 struct conveyed {
     const struct part **parts; /* in the order of Geolocation; then those that it does not name */
     size_t part_count;
+    struct texts names;      /* the values that name the first of those parts, one for each */
     struct texts references; /* whole values that name a URI to dereference */
 };
 
@@ -21,6 +22,9 @@ bool is_location_uri(struct text uri);
 /* The part that a value names, or NULL. */
 const struct part *geolocation_part(struct arena *arena, struct text value,
                                     const struct body *body);
+
+/* Whether a value has a loc-src that is a host name, as RFC 8787 demands. */
+bool geolocation_has_source(struct text value);
 
 enum permission { ROUTING_ABSENT, ROUTING_ALLOWED, ROUTING_REFUSED };
 

@@ -61,7 +61,8 @@ static size_t take_position(struct text *rest, bool legacy, size_t most, emcsip_
 static size_t read_position(const struct xml_node *node, emcsip_position *position)
 {
     struct text rest = node->text;
-    const size_t count = take_position(&rest, text_is(node->name, "coordinates"), 3, position);
+    const size_t count = take_position(
+        &rest, text_is(node->name, "coordinates") || text_find(rest, TEXT(", ")), 3, position);
 
     return rest.length ? 0 : count;
 }

@@ -91,6 +91,20 @@ static void read_location(struct reader *reader, const struct xml_node *node,
         ARENA_APPEND(reader->arena, reader->found.items, reader->found.count, copy);
 }
 
+emcsip_status locations_read(struct arena *arena, const struct xml_node *parent,
+                             struct location_list *list, struct warnings *warnings)
+{
+    struct reader reader = {.arena = arena, .warnings = warnings, .found = *list};
+    const emcsip_location shared = {.size = sizeof shared, .origin = list->origin};
+
+    for (const struct xml_node *node = parent ? parent->children : NULL; node; node = node->next)
+        read_location(&reader, node, shared);
+    if (reader.too_many_vertices)
+        return EMCSIP_ERR_LIMIT;
+    *list = reader.found;
+    return EMCSIP_OK;
+}
+
 static void read_geopriv(struct reader *reader, const struct xml_node *geopriv,
                          const char *timestamp)
 {
@@ -98,16 +112,16 @@ static void read_geopriv(struct reader *reader, const struct xml_node *geopriv,
     const struct xml_node *confidence = xml_child(info, "confidence");
     const struct xml_node *rules = xml_child(geopriv, "usage-rules");
     const struct text method = xml_child_text(geopriv, "method");
-    const struct text pass_on = xml_child_text(rules, "retransmission-allowed");
     emcsip_location shared = {
         .size = sizeof shared,
         .method = method.length ? method.at : NULL,
         .timestamp = timestamp,
-        .retransmission_allowed =
-            text_is(pass_on, "true") || text_is(pass_on, "1") || text_is(pass_on, "yes"),
+        .retransmission_allowed = xml_is_true(xml_child_text(rules, "retransmission-allowed")),
         .retention_expiry = read_time(reader, xml_child_text(rules, "retention-expiry")),
+        .origin = reader->found.origin,
     };
 
+    reader->found.has_provided_by |= xml_child(geopriv, "provided-by") != NULL;
     if (confidence)
         read_confidence(reader, confidence, &shared);
     for (const struct xml_node *node = info ? info->children : NULL; node; node = node->next) {
@@ -139,19 +153,29 @@ emcsip_status pidf_read(struct arena *arena, struct text xml, struct location_li
                         const char **entity, struct warnings *warnings, emcsip_error *error)
 {
     const struct xml_node *root;
-    struct reader reader = {.arena = arena, .warnings = warnings, .found = *list};
     const emcsip_status status = xml_read(arena, xml, &root, warnings, error);
 
-    if (status != EMCSIP_OK)
-        return status;
+    return status == EMCSIP_OK ? pidf_read_node(arena, root, list, entity, warnings, error)
+                               : status;
+}
+
+emcsip_status pidf_read_node(struct arena *arena, const struct xml_node *root,
+                             struct location_list *list, const char **entity,
+                             struct warnings *warnings, emcsip_error *error)
+{
+    struct reader reader = {.arena = arena, .warnings = warnings, .found = *list};
+
     /* RFC 5985 6.6: this is what a host gets when it dereferences a location URI with HELD. */
-    reader.found.wrapped = text_is(root->name, "locationResponse") && xml_child(root, "presence");
-    if (reader.found.wrapped)
+    reader.found.needs_rewriting =
+        text_is(root->name, "locationResponse") && xml_child(root, "presence");
+    if (reader.found.needs_rewriting)
         root = xml_child(root, "presence");
     if (!text_is(root->name, "presence"))
         return fail(error, EMCSIP_ERR_SYNTAX, 0, "not a PIDF-LO: the root element is <%.*s>",
                     QUOTED(root->name));
 
+    reader.found.presence = root;
+    reader.found.has_provided_by = false;
     read_holders(&reader, root, "device");
     read_holders(&reader, root, "tuple");
     read_holders(&reader, root, "person");

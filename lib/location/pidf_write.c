@@ -73,6 +73,14 @@ static void add_civic(struct buffer *out, const emcsip_location *location)
     buffer_add(out, TEXT("</ca:civicAddress>\r\n"));
 }
 
+void location_write(struct buffer *out, const emcsip_location *location)
+{
+    if (location->shape == EMCSIP_SHAPE_CIVIC)
+        add_civic(out, location);
+    else
+        add_shape(out, location);
+}
+
 /* RFC 7459 4.1: every area states its confidence, and a point has none. */
 static void add_confidence(struct buffer *out, const emcsip_location *location)
 {
@@ -94,10 +102,7 @@ static void add_tuple(struct buffer *out, const emcsip_location *location, size_
 {
     BUFFER_ADD(out, TEXT("<tuple id=\"location"), text_from_number(out->arena, number),
                TEXT("\"><status><gp:geopriv>\r\n<gp:location-info>\r\n"));
-    if (location->shape == EMCSIP_SHAPE_CIVIC)
-        add_civic(out, location);
-    else
-        add_shape(out, location);
+    location_write(out, location);
     add_confidence(out, location);
     buffer_add(out, TEXT("</gp:location-info>\r\n<gp:usage-rules>\r\n"));
     add_element(out, "gbp:", "retransmission-allowed",
@@ -143,10 +148,7 @@ emcsip_status emcsip_pidf_write(const char *entity, const emcsip_location *const
 
     struct arena arena = {0};
     struct buffer out = buffer_in(&arena);
-    emcsip_status status = pidf_write(&out, text_of(entity), locations, count, error);
 
-    if (status == EMCSIP_OK && buffer_hand_over(&out, xml, size) != EMCSIP_OK)
-        status = fail_plainly(error, EMCSIP_ERR_MEMORY);
-    arena_free(&arena);
-    return status;
+    return buffer_deliver(&out, pidf_write(&out, text_of(entity), locations, count, error), xml,
+                          size, error);
 }

@@ -56,6 +56,13 @@ const char *emcsip_shape_name(emcsip_shape shape)
     return (size_t)shape < COUNT_OF(shape_forms) ? shape_forms[shape].name : "unknown";
 }
 
+const char *emcsip_origin_name(emcsip_origin origin)
+{
+    static const char *const names[] = {"caller", "vehicle", "lrf", "host"};
+
+    return (size_t)origin < COUNT_OF(names) ? names[origin] : "unknown";
+}
+
 const char *emcsip_location_civic(const emcsip_location *location, const char *name)
 {
     for (size_t i = 0; location && location->civic && i < location->civic_count; i++)
@@ -64,40 +71,11 @@ const char *emcsip_location_civic(const emcsip_location *location, const char *n
     return NULL;
 }
 
-/* Takes `width` digits within a range, and then `after`. */
-static bool take(struct text *text, size_t width, uint64_t min, uint64_t max, const char *after,
-                 uint64_t *number)
-{
-    if (text->length < width || !text_to_number(text_head(*text, width), max, number) ||
-        *number < min || !text_starts(text_skip(*text, width), after))
-        return false;
-    *text = text_skip(*text, width + strlen(after));
-    return true;
-}
-
 bool is_date_time(struct text text)
 {
-    uint64_t year;
-    uint64_t month;
-    uint64_t n;
+    int64_t ms;
 
-    if (text_find_char(text, 't') || !take(&text, 4, 1, 9999, "-", &year) ||
-        !take(&text, 2, 1, 12, "-", &month) ||
-        !take(&text, 2, 1, days_in_month((unsigned)year, (unsigned)month), "T", &n) ||
-        !take(&text, 2, 0, 23, ":", &n) || !take(&text, 2, 0, 59, ":", &n) ||
-        !take(&text, 2, 0, 59, "", &n))
-        return false;
-    if (text.length > 1 && text.at[0] == '.' && is_digit(text.at[1]))
-        do
-            text = text_skip(text, 1);
-        while (text.length && is_digit(text.at[0]));
-    if (text.length == 0 || text_equal(text, TEXT("Z")))
-        return true;
-    if (!is_one_of(text.at[0], "+-"))
-        return false;
-    text = text_skip(text, 1);
-    return take(&text, 2, 0, 14, ":", &n) && take(&text, 2, 0, n == 14 ? 0 : 59, "", &n) &&
-           text.length == 0;
+    return date_read(text, &ms);
 }
 
 static bool is_on_earth(const emcsip_position *position)
@@ -168,4 +146,30 @@ const char *location_fault(const emcsip_location *location)
 
     const char *fault = place_fault(location);
     return fault ? fault : size_fault(location);
+}
+
+static bool address_is_same(const emcsip_location *a, const emcsip_location *b)
+{
+    for (size_t i = 0; i < COUNT_OF(civic_names); i++)
+        if (!text_same(text_of(emcsip_location_civic(a, civic_names[i])),
+                       text_of(emcsip_location_civic(b, civic_names[i]))))
+            return false;
+    return true;
+}
+
+bool location_is_same(const emcsip_location *a, const emcsip_location *b)
+{
+    static const double degrees = 1e-5; /* about a metre */
+    emcsip_position centre_a;
+    emcsip_position centre_b;
+    double reach_a_m;
+    double reach_b_m;
+
+    if (a->shape != b->shape)
+        return false;
+    if (!emcsip_location_centre(a, &centre_a, &reach_a_m) ||
+        !emcsip_location_centre(b, &centre_b, &reach_b_m))
+        return address_is_same(a, b);
+    return fabs(centre_a.lat - centre_b.lat) < degrees &&
+           fabs(centre_a.lon - centre_b.lon) < degrees && fabs(reach_a_m - reach_b_m) < 1;
 }

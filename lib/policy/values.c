@@ -145,7 +145,9 @@ const char *parse_numbers(struct arena *arena, const struct key *key, struct tex
         const struct text service = item.at ? text_trim(item) : TEXT(SOS_URN);
         const struct emergency_number entry = {number, text_lower(arena, service)};
 
-        if (!is_dialable(number) || !service.length || !text_equal(sos_service(service), service))
+        if (!is_dialable(number) || !service.length ||
+            (!text_equal(sos_service(service), service) &&
+             !text_equal(test_service(service), service)))
             return "a list such as 112, 194=urn:service:sos.police";
         for (size_t i = 0; i < numbers->count; i++)
             if (text_equal(numbers->items[i].number, number))

@@ -29,7 +29,7 @@ static void read_redirect(struct run *run, struct location_info *location_info,
 
     if (url.at)
         texts_add(run->arena, &conveyed.references, JOIN(run->arena, TEXT("<"), url, TEXT(">")));
-    facts_add(run, location_info, &conveyed);
+    facts_add(run, location_info, &conveyed, EMCSIP_ORIGIN_LRF);
     list_contacts(run, contacts);
     run->facts->geolocation_routing |= text_is(offer.routing, "yes");
     if (identities.count)
@@ -40,7 +40,7 @@ emcsip_status emcsip_inspect(const emcsip_policy *policy, const emcsip_host *hos
                              const emcsip_message *message, emcsip_result **result)
 {
     struct run run;
-    struct location_info location_info = {.request = message};
+    struct location_info location_info = {.request = message, .believes_loc_src = true};
     const emcsip_status status = run_open(&run, policy, 0, host, result);
 
     if (status != EMCSIP_OK)
@@ -53,6 +53,7 @@ emcsip_status emcsip_inspect(const emcsip_policy *policy, const emcsip_host *hos
     } else {
         if (!policy->skipped.has[STEP_ROUTING_GATE])
             facts_gate(&run, &location_info);
+        facts_check_relay(&run, &location_info);
         facts_rank(&run, &location_info);
     }
     if (run.facts->psaps && !run.arena->failed) {

@@ -2,6 +2,7 @@ sources += files(
   'facts.c',
   'inspect.c',
   'originate.c',
+  'ranking.c',
   'redirect.c',
   'run.c',
 )

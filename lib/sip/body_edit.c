@@ -1,10 +1,19 @@
 #include "sip/body_edit.h"
 
 #include "base/hash.h"
+#include "sip/coding.h"
 
 /* They describe a body, and go with it between a message and a part. */
-static const enum header body_headers[] = {H_CONTENT_TYPE, H_CONTENT_ID, H_CONTENT_DISPOSITION,
-                                           H_CONTENT_ENCODING, H_CONTENT_LANGUAGE};
+static const enum header body_headers[] = {H_CONTENT_TYPE,        H_CONTENT_ID,
+                                           H_CONTENT_DISPOSITION, H_CONTENT_ENCODING,
+                                           H_CONTENT_LANGUAGE,    H_CONTENT_TRANSFER_ENCODING};
+
+/* Whether a header still holds once the part's `content` is written in place of what came. */
+static bool describes_content(const struct part *part, enum header header)
+{
+    return part->is_undecoded ||
+           (header != H_CONTENT_ENCODING && header != H_CONTENT_TRANSFER_ENCODING);
+}
 
 /* What is to become of a body's parts. */
 struct plan {
@@ -52,7 +61,7 @@ static struct text part_bytes(struct arena *arena, struct part part)
     if (part.raw.at && !part.bad_headers)
         return part.raw;
     set_part_header(arena, &part, H_REMOVED, NO_TEXT); /* names no header: mends the line ends */
-    return JOIN(arena, part.headers, TEXT("\r\n"), part.content);
+    return JOIN(arena, part.headers, TEXT("\r\n"), part_as_sent(&part));
 }
 
 static bool any_holds(const struct text *texts, size_t count, struct text boundary)
@@ -108,6 +117,7 @@ static void frame(struct arena *arena, struct part *multipart, const struct text
     BUFFER_ADD(&out, TEXT("--"), multipart->boundary, TEXT("--"),
                multipart->epilogue.at ? multipart->epilogue : TEXT("\r\n"));
     multipart->content = buffer_text(&out);
+    multipart->coded = multipart->encoding = multipart->transfer_encoding = NO_TEXT;
 }
 
 static struct text with_optional_handling(struct arena *arena, struct text disposition)
@@ -169,6 +179,8 @@ static struct piece rework(const struct plan *plan, const struct part *part, boo
     frame(plan->arena, &piece.part, kept, count);
     if (!outermost) {
         set_part_header(plan->arena, &piece.part, H_CONTENT_LENGTH, NO_TEXT);
+        set_part_header(plan->arena, &piece.part, H_CONTENT_ENCODING, NO_TEXT);
+        set_part_header(plan->arena, &piece.part, H_CONTENT_TRANSFER_ENCODING, NO_TEXT);
         set_part_header(plan->arena, &piece.part, H_CONTENT_TYPE, piece.part.content_type);
     }
     return piece;
@@ -184,6 +196,15 @@ void draft_set_body(struct draft *draft, struct text content_type, struct text c
     draft_set_content(draft, content);
 }
 
+/* The same multipart, framed anew and so no longer encoded. */
+static void set_multipart(struct draft *draft, const struct part *multipart)
+{
+    draft_remove(draft, H_CONTENT_ENCODING);
+    draft_remove(draft, H_CONTENT_TRANSFER_ENCODING);
+    draft_set(draft, H_CONTENT_TYPE, multipart->content_type);
+    draft_set_content(draft, multipart->content);
+}
+
 /* Makes a part the whole body. */
 static void promote(struct draft *draft, const struct part *part)
 {
@@ -193,7 +214,7 @@ static void promote(struct draft *draft, const struct part *part)
                    part->content);
     for (struct text lines, name, value; part_next_header(&rest, &lines, &name, &value);)
         for (size_t i = 1; i < COUNT_OF(body_headers) && part->content.length; i++)
-            if (header_named(name) == body_headers[i])
+            if (header_named(name) == body_headers[i] && describes_content(part, body_headers[i]))
                 draft_set(draft, body_headers[i], value);
     draft_set_content(draft, part->content);
 }
@@ -207,7 +228,8 @@ static struct text demote(const struct draft *draft)
     add_header(&out, H_CONTENT_TYPE,
                whole->content_type.length ? whole->content_type : whole->type);
     for (size_t i = 1; i < COUNT_OF(body_headers); i++)
-        add_header(&out, body_headers[i], sip_value(&draft->sip, body_headers[i]));
+        if (describes_content(whole, body_headers[i]))
+            add_header(&out, body_headers[i], sip_value(&draft->sip, body_headers[i]));
     BUFFER_ADD(&out, TEXT("\r\n"), whole->content);
     return buffer_text(&out);
 }
@@ -224,13 +246,12 @@ static void carry_out(struct draft *draft, const struct plan *plan)
         return;
     if (piece.dropped) {
         draft_set_body(draft, NO_TEXT, NO_TEXT);
-    } else if (!whole->is_multipart) {
+    } else if (whole->descendants == 0) {
         draft_set(draft, H_CONTENT_DISPOSITION, piece.part.disposition);
     } else if (piece.part.headers.at) {
         promote(draft, &piece.part);
     } else {
-        draft_set(draft, H_CONTENT_TYPE, piece.part.content_type);
-        draft_set_content(draft, piece.part.content);
+        set_multipart(draft, &piece.part);
     }
 }
 
@@ -250,8 +271,10 @@ void draft_remove_parts(struct draft *draft, bool (*unwanted)(const struct part 
     if (draft->sip.body.unread) {
         struct part whole = draft->sip.body.parts[0];
         struct splitter splitter = splitter_open(&whole);
+        struct decoder decoder = {.arena = draft->arena};
 
         for (struct part part; splitter_next(&splitter, &part);) {
+            part_make_readable(&decoder, &part);
             if (text_is(part.type, SDP_TYPE)) {
                 promote(draft, &part);
                 return;
@@ -295,8 +318,7 @@ bool draft_add_part(struct draft *draft, const struct part *part)
     if (check.unread) /* one level too many */
         return false;
     if (mixed) {
-        draft_set(draft, H_CONTENT_TYPE, whole.content_type);
-        draft_set_content(draft, whole.content);
+        set_multipart(draft, &whole);
     } else {
         draft_set_body(draft, whole.content_type, whole.content);
     }

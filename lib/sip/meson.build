@@ -1,5 +1,6 @@
 sources += files(
   'body_edit.c',
+  'coding.c',
   'draft.c',
   'header.c',
   'message.c',

@@ -1,5 +1,6 @@
 #include "sip/message.h"
 
+#include "base/growth.h"
 #include "base/hash.h"
 
 _Static_assert(H_REMOVED < 64, "struct field_index has one bit for each header");
@@ -12,6 +13,9 @@ void sip_read_body(struct sip *sip, struct arena *arena, struct text content,
         .content_type = sip_value(sip, H_CONTENT_TYPE),
         .id = sip_value(sip, H_CONTENT_ID),
         .disposition = sip_value(sip, H_CONTENT_DISPOSITION),
+        .encoding =
+            sip_has(sip, H_CONTENT_ENCODING) ? sip_joined(arena, sip, H_CONTENT_ENCODING) : NO_TEXT,
+        .transfer_encoding = sip_value(sip, H_CONTENT_TRANSFER_ENCODING),
     };
     sip->body = body_read(arena, whole, warnings);
 }
@@ -171,6 +175,27 @@ const char *emcsip_message_part(const emcsip_message *message, const char *type,
 
     for (size_t i = 0; i < body->count; i++)
         if (text_same(body->parts[i].type, text_of(type)) && index-- == 0)
-            return give(body->parts[i].content, size);
+            return give(part_as_sent(&body->parts[i]), size);
     return give(NO_TEXT, size);
+}
+
+bool emcsip_message_part_at(const emcsip_message *message, size_t index, emcsip_part *part)
+{
+    const struct body *body = &message->sip.body;
+
+    for (size_t i = 0; i < body->count && HAS_MEMBERS(part, reserved); i++) {
+        const struct part *found = &body->parts[i];
+
+        if (found->descendants || index--)
+            continue;
+        *part = (emcsip_part){.size = part->size,
+                              .is_location = found->is_location,
+                              .is_undecoded = found->is_undecoded};
+        part->type = give(found->type, &part->type_length);
+        part->content_id = give(found->id, &part->content_id_length);
+        part->disposition = give(found->disposition, &part->disposition_length);
+        part->content = give(found->content, &part->content_size);
+        return true;
+    }
+    return false;
 }

@@ -1,5 +1,6 @@
 #include "sip/mime.h"
 
+#include "sip/coding.h"
 #include "sip/header.h"
 #include "sip/syntax.h"
 
@@ -152,20 +153,88 @@ static struct text without_brackets(struct text id)
     return text_trim(id);
 }
 
+/* A delimiter, and a part's first header on the line after it. */
+static bool starts_as_multipart(struct text content)
+{
+    return text_starts(content, "--") && guess_boundary(text_cut(&content, '\n')).length &&
+           text_starts(text_trim(content), "Content-");
+}
+
+static bool starts_as_location(struct text content)
+{
+    if (text_starts(content, "\xEF\xBB\xBF"))
+        content = text_skip(content, 3);
+    return text_starts(content, "<") && text_find(content, TEXT("location-info"));
+}
+
+/* The content outweighs a label that it plainly contradicts. */
 static void classify(struct part *part)
+{
+    const struct text start = text_trim(part->content);
+    const bool is_whole = !part->raw.at;
+
+    if (part->type.length == 0)
+        part->type = text_starts(start, "v=0")              ? TEXT(SDP_TYPE)
+                     : is_whole && text_starts(start, "--") ? TEXT("multipart/mixed")
+                                                            : TEXT("text/plain");
+    part->is_multipart = text_starts(part->type, "multipart/");
+    if (!part->is_multipart && is_whole && starts_as_multipart(start)) {
+        part->type = TEXT("multipart/mixed");
+        part->is_multipart = part->bad_framing = true;
+    }
+    part->is_location =
+        text_is(part->type, PIDF_TYPE) || (!part->is_multipart && starts_as_location(start));
+}
+
+/* A body that was pasted into a script may have the script's indentation on every line. */
+static void remove_indentation(struct arena *arena, struct part *multipart)
+{
+    struct text rest = multipart->content;
+    struct text line = NO_TEXT;
+    struct buffer out = buffer_in(arena);
+
+    while (text_trim(line).length == 0)
+        if (!text_next_line(&rest, &line))
+            return;
+
+    const struct text indent = text_between(line.at, text_trim(line).at);
+    if (indent.length == 0 || !text_equal(text_head(rest, indent.length), indent) ||
+        !starts_as_multipart(text_between(text_end(indent), text_end(rest))))
+        return;
+    for (rest = multipart->content; rest.length;) {
+        line = text_cut(&rest, '\n');
+        if (text_equal(text_head(line, indent.length), indent))
+            line = text_skip(line, indent.length);
+        BUFFER_ADD(&out, line, rest.at ? TEXT("\n") : TEXT(""));
+    }
+    multipart->coded = part_as_sent(multipart);
+    multipart->content = buffer_text(&out);
+    multipart->bad_framing = true;
+}
+
+void part_make_readable(struct decoder *decoder, struct part *part)
 {
     const struct text start = text_trim(part->content);
 
     part->id = without_brackets(part->id);
     part->type = value_head(part->content_type);
-    if (part->type.length == 0)
-        part->type = text_starts(start, "v=0")                   ? TEXT(SDP_TYPE)
-                     : !part->raw.at && text_starts(start, "--") ? TEXT("multipart/mixed")
-                                                                 : TEXT("text/plain");
-    part->is_multipart = text_starts(part->type, "multipart/");
-    part->is_location = text_is(part->type, PIDF_TYPE) ||
-                        (!part->is_multipart && !text_is(part->type, SDP_TYPE) &&
-                         text_starts(start, "<") && text_find(start, TEXT("location-info")));
+    /* What gzip and XML in base 64 start with. */
+    if (part->encoding.length || part->transfer_encoding.length ||
+        (start.length && is_one_of(start.at[0], "\x1FP")))
+        part_decode(decoder, part);
+    classify(part);
+    if (part->is_multipart && part->content.length && is_space(part->content.at[0]))
+        remove_indentation(decoder->arena, part);
+}
+
+static struct text *member_for(struct part *part, enum header header)
+{
+    return header == H_CONTENT_TYPE                ? &part->content_type
+           : header == H_CONTENT_ID                ? &part->id
+           : header == H_CONTENT_DISPOSITION       ? &part->disposition
+           : header == H_CONTENT_ENCODING          ? &part->encoding
+           : header == H_CONTENT_TRANSFER_ENCODING ? &part->transfer_encoding
+                                                   : NULL;
 }
 
 static struct part read_part(struct text raw)
@@ -180,11 +249,8 @@ static struct part read_part(struct text raw)
     }
     part.headers = rest;
     for (struct text name, value; part_next_header(&rest, &line, &name, &value);) {
-        const enum header header = header_named(name);
-        struct text *member = header == H_CONTENT_TYPE          ? &part.content_type
-                              : header == H_CONTENT_ID          ? &part.id
-                              : header == H_CONTENT_DISPOSITION ? &part.disposition
-                                                                : NULL;
+        struct text *member = member_for(&part, header_named(name));
+
         if (member && !member->at)
             *member = value;
     }
@@ -196,7 +262,6 @@ static struct part read_part(struct text raw)
     } else {
         part.bad_headers |= part.content.length > 0;
     }
-    classify(&part);
     return part;
 }
 
@@ -225,44 +290,49 @@ bool splitter_next(struct splitter *splitter, struct part *part)
 
 /* Appends `part` and its descendants. Returns what makes the body unreadable, or NULL. */
 /* NOLINTNEXTLINE(misc-no-recursion): no deeper than EMCSIP_MAX_PART_DEPTH */
-static const char *add_tree(struct arena *arena, struct body *body, struct part part, size_t depth)
+static const char *add_tree(struct decoder *decoder, struct body *body, struct part *part,
+                            size_t depth)
 {
     const size_t index = body->count;
 
     if (index > EMCSIP_MAX_PARTS)
         return "it is past the limit of 64 parts";
-    ARENA_APPEND(arena, body->parts, body->count, part);
-    if (!part.is_multipart || body->count == index)
+    part_make_readable(decoder, part);
+    ARENA_APPEND(decoder->arena, body->parts, body->count, *part);
+    if (!part->is_multipart || body->count == index)
         return NULL;
+    if (part->is_undecoded)
+        return depth ? NULL : "it could not be decoded";
     if (depth == EMCSIP_MAX_PART_DEPTH)
         return "it is past the limit of 4 levels of multipart";
 
-    struct splitter splitter = splitter_open(&part);
+    struct splitter splitter = splitter_open(part);
     for (struct part child; splitter_next(&splitter, &child);) {
-        const char *fault = add_tree(arena, body, child, depth + 1);
+        const char *fault = add_tree(decoder, body, &child, depth + 1);
         if (fault)
             return fault;
     }
-    part.descendants = body->count - index - 1;
-    body->parts[index] = part;
-    body->faulty |= part.bad_framing;
-    return part.descendants || depth ? NULL : "it is a multipart without any part";
+    part->descendants = body->count - index - 1;
+    body->parts[index] = *part;
+    body->faulty |= part->bad_framing;
+    return part->descendants || depth ? NULL : "it is a multipart without any part";
 }
 
 struct body body_read(struct arena *arena, struct part whole, struct warnings *warnings)
 {
+    struct decoder decoder = {.arena = arena, .warnings = warnings};
     struct body body = {0};
 
     if (whole.content.length == 0)
         return body;
     if (whole.content_type.length == 0)
         warn(warnings, EMCSIP_WARN_BODY, "the body has no Content-Type");
-    classify(&whole);
 
-    const char *fault = add_tree(arena, &body, whole, 0);
+    const char *fault = add_tree(&decoder, &body, &whole, 0);
     if (fault) {
         warn(warnings, EMCSIP_WARN_BODY, "the body is passed on unread: %s", fault);
-        body.parts[0] = whole;
+        /* Whoever took a multipart apart may have left its label on the location object. */
+        body.parts[0].is_location = body.count == 1 && starts_as_location(text_trim(whole.content));
         return (struct body){.parts = body.parts, .count = 1, .unread = true};
     }
     if (body.faulty)

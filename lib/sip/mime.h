@@ -8,14 +8,18 @@
 #define PIDF_TYPE "application/pidf+xml"
 
 struct part {
-    struct text raw;     /* headers and content, as they came; absent for the whole body */
-    struct text headers; /* whole lines */
-    struct text content;
+    struct text raw;      /* headers and content, as they came; absent for the whole body */
+    struct text headers;  /* whole lines */
+    struct text content;  /* to be read: decoded, if it was encoded */
+    struct text coded;    /* the content as it came, if that differs */
+    struct text encoding; /* the values of Content-Encoding */
+    struct text transfer_encoding;
     struct text content_type;
     struct text type; /* the media type alone; guessed from the content if none is given */
     struct text id;   /* Content-ID without its angle brackets */
     struct text disposition;
-    bool bad_headers; /* they are not set off from the content as they should be */
+    bool bad_headers;  /* they are not set off from the content as they should be */
+    bool is_undecoded; /* `content` is still encoded, since that could not be undone */
     bool is_location;
 
     /* For a multipart. */
@@ -35,12 +39,20 @@ struct body {
     bool faulty;  /* some framing had to be guessed */
 };
 
-/* `whole` gives the content, and the content_type, id and disposition of the message. */
+/* `whole` gives the content, and the message's content_type, id, disposition and encodings. The
+ * descendants of a multipart that was encoded lie in its decoded content. */
 struct body body_read(struct arena *arena, struct part whole, struct warnings *warnings);
 
+/* The content that the part's headers describe. */
+static inline struct text part_as_sent(const struct part *part)
+{
+    return part->coded.at ? part->coded : part->content;
+}
+
+/* The bytes that follow the header fields. */
 static inline struct text body_content(const struct body *body)
 {
-    return body->count ? body->parts[0].content : NO_TEXT;
+    return body->count ? part_as_sent(&body->parts[0]) : NO_TEXT;
 }
 
 /* The first part of a media type, or with a Content-ID; NULL if there is none. */
@@ -50,7 +62,7 @@ const struct part *body_find_id(const struct body *body, struct text id);
 /* Takes the next of a part's headers: its lines, its name, and its value, which may be folded. */
 bool part_next_header(struct text *rest, struct text *lines, struct text *name, struct text *value);
 
-/* Goes through one level of a multipart, without limits. */
+/* Goes through one level of a multipart, without limits and without decoding. */
 struct splitter {
     struct part *multipart;
     struct text strays; /* parts that stand before the first delimiter */
@@ -59,5 +71,9 @@ struct splitter {
 
 struct splitter splitter_open(struct part *multipart);
 bool splitter_next(struct splitter *splitter, struct part *part);
+
+/* Takes one of a splitter's parts from what its headers say to what it is. */
+struct decoder;
+void part_make_readable(struct decoder *decoder, struct part *part);
 
 #endif

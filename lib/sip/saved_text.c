@@ -8,6 +8,7 @@ struct head {
     struct buffer lines;
     bool lost_its_crs;
     struct text content_type;
+    struct text encoding;
     struct text length_lines; /* the first Content-Length, as it stood */
     size_t length_at;         /* where in `lines` it belongs */
 };
@@ -56,6 +57,8 @@ static struct head take_head(struct arena *arena, struct text *rest)
         head.lost_its_crs |= text_end(lines) + 1 == rest->at && rest->at[-1] == '\n';
         if (header == H_CONTENT_TYPE && !head.content_type.at)
             head.content_type = text_trim(value);
+        if (header == H_CONTENT_ENCODING)
+            head.encoding = text_trim(value);
         if (header != H_CONTENT_LENGTH) {
             add_with_crlf(&head.lines, lines);
             buffer_add(&head.lines, TEXT("\r\n"));
@@ -76,6 +79,11 @@ static bool is_plain_char(char c)
 
 static bool is_binary(const struct part *part)
 {
+    const struct text bytes = part_as_sent(part);
+
+    if (part->coded.at || part->is_undecoded)
+        return !text_is_utf8(bytes) || text_find_char(bytes, '\0');
+
     const bool textual = part->is_multipart || text_starts(part->type, "text/") ||
                          text_ends(part->type, "xml") || text_is(part->type, SDP_TYPE);
 
@@ -87,12 +95,15 @@ static bool is_binary(const struct part *part)
 static struct text with_crs_restored(struct arena *arena, const struct head *head,
                                      struct text content)
 {
-    const struct part whole = {.content = content, .content_type = head->content_type};
+    const struct part whole = {
+        .content = content, .content_type = head->content_type, .encoding = head->encoding};
     const struct body body = body_read(arena, whole, NULL);
     struct buffer out = buffer_in(arena);
 
-    for (size_t i = 0; i < body.count; i++) {
-        const struct text bytes = body.parts[i].content;
+    /* What a decoded part holds does not lie in `content`. */
+    for (size_t i = 0; i < body.count;
+         i += 1 + (body.parts[i].coded.at ? body.parts[i].descendants : 0)) {
+        const struct text bytes = part_as_sent(&body.parts[i]);
 
         if (is_binary(&body.parts[i])) {
             add_with_crlf(&out, text_between(content.at, bytes.at));
