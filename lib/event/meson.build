@@ -1,4 +1,5 @@
 sources += files(
   'dialog_info.c',
+  'discovery.c',
   'package.c',
 )

@@ -1,23 +1,17 @@
-/* 5.11.4: answering a SUBSCRIBE. */
+/* 5.11.4.2 and 5.11.4.3: answering a SUBSCRIBE. */
 #include "notifier/notifier.h"
 
-#include "base/date.h"
 #include "event/package.h"
-#include "procedure/originate.h"
 
-/* RFC 4235 3.4, and the most that an LRF asks for (5.12.3.1). */
-enum { ONE_DIALOG_S = 7200, ALL_DIALOGS_S = 3600, LONGEST_S = 600000 };
+/* RFC 4235 3.4 and RFC 3856 6.4, and the most that an LRF asks for (5.12.3.1). */
+enum { ONE_DIALOG_S = 7200, OTHER_S = 3600, LONGEST_S = 600000 };
 
-struct subscribe_run {
-    struct run base;
-    const emcsip_notifier *notifier;
-    const struct sip *request;
-    struct watcher watcher; /* to be stored, if it has a key */
-};
+/* Of the header fields that a NOTIFY takes over. With more it could outgrow what stacks take. */
+enum { MOST_FIELD_BYTES = 8000 };
 
-static struct outcome refuse(struct subscribe_run *run, int status, const char *why)
+struct outcome refuse_subscribe(struct notifier_run *run, int status, const char *why)
 {
-    run_reply(&run->base, run->request, status);
+    run_reply(&run->base, run->message, status);
     if (status == 489)
         draft_append_named(&run->base.draft, TEXT("Allow-Events"), TEXT(DIALOG_PACKAGE));
     warn(&run->base.warnings, EMCSIP_WARN_SUBSCRIPTION, "a SUBSCRIBE was refused: %s", why);
@@ -25,12 +19,12 @@ static struct outcome refuse(struct subscribe_run *run, int status, const char *
     return applied(why);
 }
 
-static struct outcome authorise(struct subscribe_run *run)
+static struct outcome authorise(struct notifier_run *run)
 {
     const emcsip_policy *policy = run->base.policy;
     const struct text source = run->base.host->source
                                    ? text_of(run->base.host->source)
-                                   : via_parse(sip_first(run->request, H_VIA)).sent_by;
+                                   : via_parse(sip_first(run->message, H_VIA)).sent_by;
     struct uri peer = {.scheme = SCHEME_SIP, .endpoint = endpoint_parse(source)};
 
     if (!peer.endpoint.valid && host_family(source) == IP_V6) /* without its brackets */
@@ -42,20 +36,18 @@ static struct outcome authorise(struct subscribe_run *run)
         known |= uri_is_at(&peer, endpoint_parse(policy->notifier.authorised_lrfs.items[i]));
     if (known)
         return skipped("the subscriber is an authorised LRF");
-    return refuse(run, 403, SAY(&run->base, source, TEXT(" is not an authorised LRF")));
+    return refuse_subscribe(run, 403, SAY(&run->base, source, TEXT(" is not an authorised LRF")));
 }
 
-static bool accepts_dialog_info(const struct sip *request)
+static bool accepts(const struct sip *request, const char *type)
 {
-    return !sip_has(request, H_ACCEPT) || sip_lists(request, H_ACCEPT, DIALOG_INFO_TYPE) ||
+    return !sip_has(request, H_ACCEPT) || sip_lists(request, H_ACCEPT, type) ||
            sip_lists(request, H_ACCEPT, "application/*") || sip_lists(request, H_ACCEPT, "*/*");
 }
 
-static struct watcher new_watcher(struct subscribe_run *run, struct text key)
+static void watch_dialogs(struct arena *arena, struct watcher *watcher)
 {
-    struct arena *arena = run->base.arena;
-    const struct sip *request = run->request;
-    const struct text event = sip_value(request, H_EVENT);
+    const struct text event = watcher->event;
     const struct text call_id = unescape_quoted(arena, param_find(event, "call-id"));
     const struct text to_tag = param_find(event, "to-tag");
     struct buffer echo = buffer_in(arena);
@@ -67,12 +59,25 @@ static struct watcher new_watcher(struct subscribe_run *run, struct text key)
         buffer_add_token_or_quoted(&echo, call_id);
     }
     params_add_except(&echo, text_skip(event, value_head(event).length), "call-id");
-    return (struct watcher){
-        .key = key,
-        .subject = call_id.length ? call_id : ALL_DIALOGS,
-        .subject_tag =
-            unescape_quoted(arena, to_tag.length ? to_tag : param_find(event, "from-tag")),
-        .event = buffer_text(&echo),
+    watcher->event = buffer_text(&echo);
+    watcher->subject = call_id.length ? call_id : TEXT(ALL_DIALOGS);
+    watcher->subject_tag =
+        unescape_quoted(arena, to_tag.length ? to_tag : param_find(event, "from-tag"));
+}
+
+static struct text key_of(struct notifier_run *run)
+{
+    return dialog_key(run->base.arena, sip_value(run->message, H_CALL_ID),
+                      sip_tag(run->message, H_FROM));
+}
+
+static struct watcher new_watcher(struct notifier_run *run)
+{
+    struct arena *arena = run->base.arena;
+    const struct sip *request = run->message;
+    struct watcher watcher = {
+        .key = key_of(run),
+        .event = sip_value(request, H_EVENT),
         .call_id = sip_value(request, H_CALL_ID),
         .local = JOIN(arena, sip_value(request, H_TO), TEXT(";tag="),
                       run_reply_tag(&run->base, request)),
@@ -80,74 +85,108 @@ static struct watcher new_watcher(struct subscribe_run *run, struct text key)
         .route = sip_joined(arena, request, H_RECORD_ROUTE),
         .answer_by_ms = EMCSIP_NEVER,
     };
+
+    if (run->dialog)
+        watcher.subject = JOIN(arena, TEXT(LOCATION_OF), run->dialog->id);
+    else
+        watch_dialogs(arena, &watcher);
+    return watcher;
 }
 
-static void grant(struct subscribe_run *run, struct watcher watcher)
+static size_t field_bytes(const struct watcher *watcher)
+{
+    return watcher->event.length + watcher->call_id.length + watcher->local.length +
+           watcher->remote.length + watcher->target.length + watcher->route.length;
+}
+
+static void grant(struct notifier_run *run, struct watcher watcher)
 {
     const emcsip_policy *policy = run->base.policy;
     const struct text own_tag = param_find(address_parse(watcher.local).params, "tag");
-    uint32_t seconds = watches_all(&watcher) ? ALL_DIALOGS_S : ONE_DIALOG_S;
+    uint32_t seconds = watches_all(&watcher) || watches_location(&watcher) ? OTHER_S : ONE_DIALOG_S;
 
-    sip_number(run->request, H_EXPIRES, &seconds);
+    sip_number(run->message, H_EXPIRES, &seconds);
     seconds = seconds < LONGEST_S ? seconds : LONGEST_S;
     watcher.expires_ms = run_after_s(&run->base, seconds);
     watcher.wants_full = true;
     watcher.news_ms = run->base.host->now_ms;
-    watcher.entry.due_ms = watcher_due(&watcher);
     run->watcher = watcher;
 
-    draft_response(&run->base.draft, run->request, 200, own_tag);
+    draft_response(&run->base.draft, run->message, 200, own_tag);
     run->base.result->action = EMCSIP_ACTION_REPLY;
     set_own_contact(&run->base, &policy->ecscf.uri);
     draft_set_number(&run->base.draft, H_EXPIRES, seconds);
 }
 
-static struct outcome accept_subscription(struct subscribe_run *run)
+/* Presence is served for the caller of a dialog, and for nobody else. */
+static bool is_for_location(const struct notifier_run *run)
 {
-    const struct sip *request = run->request;
-    const struct text key =
-        dialog_key(run->base.arena, sip_value(request, H_CALL_ID), sip_tag(request, H_FROM));
-    const struct watcher *known = table_find(&run->notifier->watchers, WATCHER_BY_KEY, key, NULL);
+    return is_presence_event(run->message) &&
+           (sip_has(run->message, H_TARGET_DIALOG) || !sip_is_initial(run->message));
+}
+
+static struct outcome accept_subscription(struct notifier_run *run)
+{
+    const struct sip *request = run->message;
+    const struct watcher *known = run->stored;
     const struct text contact = sip_first_uri(request, H_CONTACT);
+    const bool for_location = is_for_location(run);
     uint32_t cseq = 0;
 
     sip_number(request, H_CSEQ, &cseq);
-    if (!is_dialog_event(request))
-        return refuse(run, 489, "only the dialog package is served");
-    if (!accepts_dialog_info(request))
-        return refuse(run, 406, "the subscriber does not accept dialog-info");
+    if (!is_dialog_event(request) && !for_location)
+        return refuse_subscribe(run, 489, "it is for neither dialogs nor a dialog's location");
+    if (!accepts(request, for_location ? PIDF_TYPE : DIALOG_INFO_TYPE))
+        return refuse_subscribe(run, 406, "the subscriber does not accept the package's documents");
     if (!sip_is_initial(request) && (!known || known->ending))
-        return refuse(run, 481, "there is no such subscription");
+        return refuse_subscribe(run, 481, "there is no such subscription");
+    if (known ? watches_location(known) != for_location : for_location && !run->dialog)
+        return refuse_subscribe(run, 481, "there is no such subscription to this package");
     if (known && cseq < known->remote_cseq)
-        return refuse(run, 500, "a later SUBSCRIBE has overtaken it");
+        return refuse_subscribe(run, 500, "a later SUBSCRIBE has overtaken it");
     if (!known && (!uri_is_writable(contact) || !sip_value(request, H_CALL_ID).length))
-        return refuse(run, 400, "it has no Contact or Call-ID");
+        return refuse_subscribe(run, 400, "it has no Contact or Call-ID");
 
-    struct watcher watcher = known ? *known : new_watcher(run, key);
+    struct watcher watcher = known ? *known : new_watcher(run);
     watcher.target = uri_is_writable(contact) ? contact : watcher.target;
     watcher.remote_cseq = cseq;
+    if (field_bytes(&watcher) > MOST_FIELD_BYTES)
+        return refuse_subscribe(run, 513, "its NOTIFYs would be too large");
     grant(run, watcher);
     return applied(run->watcher.expires_ms == run->base.host->now_ms ? "the subscription ends"
                    : known                 ? "the subscription was refreshed"
+                   : for_location          ? "the caller's location is now watched"
                    : watches_all(&watcher) ? "all dialogs are now watched"
                                            : "the dialog is now watched");
 }
 
-static struct outcome charge_reply(struct subscribe_run *run)
+static struct outcome charge_reply(struct notifier_run *run)
 {
-    return charge_as_responder(&run->base, run->request);
+    return charge_as_responder(&run->base, run->message);
 }
+
+static const notifier_step_list dialog_steps = {
+    {STEP_AUTHORISE, authorise, NULL},
+    {STEP_ACCEPT, accept_subscription, NULL},
+    {STEP_ACCEPT_CHARGING, charge_reply, NULL},
+};
+
+/* 5.11.4.3. Its step 1 and its steps 4 to 7 are those of any subscription. */
+static const notifier_step_list location_steps = {
+    {STEP_AUTHORISE, authorise, NULL},
+    {STEP_TARGET_DIALOG, find_target_dialog, NULL},
+    {STEP_CAN_DISCOVER, check_discovery, NULL},
+    {STEP_ACCEPT, accept_subscription, NULL},
+    {STEP_ACCEPT_CHARGING, charge_reply, NULL},
+    {STEP_ASK_ONCE, ask_for_one_location, NULL},
+    {STEP_KEEP_ASKING, start_or_stop_asking, NULL},
+};
 
 emcsip_status emcsip_notifier_subscribe(const emcsip_policy *policy, const emcsip_host *host,
                                         emcsip_notifier *notifier, const emcsip_message *request,
                                         emcsip_result **result)
 {
-    static const STEP_LIST(struct subscribe_run) steps[] = {
-        {STEP_AUTHORISE, authorise, NULL},
-        {STEP_ACCEPT, accept_subscription, NULL},
-        {STEP_ACCEPT_CHARGING, charge_reply, NULL},
-    };
-    struct subscribe_run run = {.notifier = notifier};
+    struct notifier_run run = {.notifier = notifier};
 
     if (!notifier || !is_request(request) || !sip_is(&request->sip, "SUBSCRIBE"))
         return EMCSIP_ERR_ARGUMENT;
@@ -155,8 +194,13 @@ emcsip_status emcsip_notifier_subscribe(const emcsip_policy *policy, const emcsi
     if (status != EMCSIP_OK)
         return status;
 
-    run.request = run_take(&run.base, request);
-    RUN_STEPS(&run, steps);
+    run.message = run_take(&run.base, request);
+    run.stored = table_find(&notifier->watchers, WATCHER_BY_KEY, key_of(&run), NULL);
+    if (is_for_location(&run))
+        RUN_STEPS(&run, location_steps);
+    else
+        RUN_STEPS(&run, dialog_steps);
+    run.watcher.entry.due_ms = watcher_due(&run.watcher);
     status = run_finish(&run.base);
     if (status == EMCSIP_OK && run.watcher.key.length &&
         !table_put(&notifier->watchers, &run.watcher))

@@ -1,141 +1,35 @@
-/* The notifier's state, and how calls change it. */
+/* How calls and time change the notifier's state. */
 #include "notifier/notifier.h"
 
 #include "base/date.h"
-#include "procedure/originate.h"
-#include "store/archive.h"
+#include "ecscf/call.h"
 
-static const struct member dialog_members[] = {
-    TEXT_MEMBER(struct dialog, key),
-    TEXT_MEMBER(struct dialog, call_id),
-    TEXT_MEMBER(struct dialog, caller_tag),
-    TEXT_MEMBER(struct dialog, psap_tag),
-    TEXT_MEMBER(struct dialog, caller),
-    TEXT_MEMBER(struct dialog, called),
-    COUNT_MEMBER(struct dialog, first_cseq),
-    TIME_MEMBER(struct dialog, started_ms),
-    NUMBER_MEMBER(struct dialog, state, EMCSIP_DIALOG_TERMINATED),
-    NUMBER_MEMBER(struct dialog, event, DIALOG_TIMEOUT),
-    NUMBER_MEMBER(struct dialog, code, 699),
-    DIGEST_MEMBER(struct dialog, change),
-};
-
-static const struct member watcher_members[] = {
-    TEXT_MEMBER(struct watcher, key),
-    TEXT_MEMBER(struct watcher, subject),
-    TEXT_MEMBER(struct watcher, subject_tag),
-    TEXT_MEMBER(struct watcher, event),
-    TEXT_MEMBER(struct watcher, call_id),
-    TEXT_MEMBER(struct watcher, local),
-    TEXT_MEMBER(struct watcher, remote),
-    TEXT_MEMBER(struct watcher, target),
-    TEXT_MEMBER(struct watcher, route),
-    COUNT_MEMBER(struct watcher, cseq),
-    COUNT_MEMBER(struct watcher, remote_cseq),
-    COUNT_MEMBER(struct watcher, version),
-    DIGEST_MEMBER(struct watcher, reported),
-    FLAG_MEMBER(struct watcher, wants_full),
-    NUMBER_MEMBER(struct watcher, ending, END_DEACTIVATED),
-    COUNT_MEMBER(struct watcher, unanswered),
-    TIME_MEMBER(struct watcher, news_ms),
-    NUMBER_MEMBER(struct watcher, notified_ms, LATEST_TIME_MS),
-    TIME_MEMBER(struct watcher, answer_by_ms),
-    TIME_MEMBER(struct watcher, expires_ms),
-};
-
-static const struct table_kind dialog_kind = {
-    SCHEMA(struct dialog, dialog_members),
-    2,
-    {offsetof(struct dialog, key), offsetof(struct dialog, call_id)},
-};
-
-static const struct table_kind watcher_kind = {
-    SCHEMA(struct watcher, watcher_members),
-    2,
-    {offsetof(struct watcher, key), offsetof(struct watcher, subject)},
-};
-
-emcsip_status emcsip_notifier_new(const emcsip_allocator *allocator, emcsip_notifier **notifier)
-{
-    emcsip_allocator chosen;
-
-    if (!notifier || allocator_choose(allocator, &chosen) != EMCSIP_OK)
-        return EMCSIP_ERR_ARGUMENT;
-
-    emcsip_notifier *made = allocate(&chosen, sizeof *made);
-    if (!made)
-        return EMCSIP_ERR_MEMORY;
-    *made = (emcsip_notifier){.dialogs = {.kind = &dialog_kind, .allocator = chosen},
-                              .watchers = {.kind = &watcher_kind, .allocator = chosen}};
-    *notifier = made;
-    return EMCSIP_OK;
-}
-
-void emcsip_notifier_free(emcsip_notifier *notifier)
-{
-    if (!notifier)
-        return;
-
-    const emcsip_allocator allocator = notifier->dialogs.allocator;
-    table_clear(&notifier->dialogs);
-    table_clear(&notifier->watchers);
-    release(&allocator, notifier);
-}
-
-emcsip_status emcsip_notifier_save(const emcsip_notifier *notifier, void **bytes, size_t *size)
-{
-    struct saver saver;
-
-    if (!notifier || !bytes || !size)
-        return EMCSIP_ERR_ARGUMENT;
-    saver_open(&saver, EMCSIP_STATE_NOTIFIER);
-    save_number(&saver, notifier->changes);
-    save_table(&saver, &notifier->dialogs);
-    save_table(&saver, &notifier->watchers);
-    return saver_close(&saver, bytes, size);
-}
-
-emcsip_status emcsip_notifier_load(const emcsip_allocator *allocator, const void *bytes,
-                                   size_t size, emcsip_notifier **notifier, emcsip_error *error)
-{
-    struct loader loader;
-    emcsip_notifier *made = NULL;
-
-    if (!notifier)
-        return fail_plainly(error, EMCSIP_ERR_ARGUMENT);
-    emcsip_status status = loader_open(&loader, bytes, size, EMCSIP_STATE_NOTIFIER, error);
-    if (status != EMCSIP_OK)
-        return status;
-
-    loader.status = emcsip_notifier_new(allocator, &made);
-    if (made) {
-        made->changes = load_number(&loader, UINT64_MAX);
-        load_table(&loader, &made->dialogs, &(struct dialog){0});
-        load_table(&loader, &made->watchers, &(struct watcher){0});
-    }
-    status = loader_close(&loader, error);
-    if (status == EMCSIP_OK)
-        *notifier = made;
-    else
-        emcsip_notifier_free(made);
-    return status;
-}
-
-int64_t watcher_due(const struct watcher *watcher)
-{
-    return earlier(earlier(watcher->news_ms, watcher->answer_by_ms), watcher->expires_ms);
-}
-
-const struct dialog *watched_dialog(const emcsip_notifier *notifier, const struct watcher *watcher,
-                                    const struct dialog *previous)
+const struct dialog *dialog_named(const emcsip_notifier *notifier, struct text call_id,
+                                  struct text caller_tag, const struct dialog *previous)
 {
     const struct dialog *dialog = previous;
 
     do
-        dialog = table_find(&notifier->dialogs, DIALOG_BY_CALL_ID, watcher->subject, dialog);
-    while (dialog && watcher->subject_tag.length &&
-           !text_equal(dialog->caller_tag, watcher->subject_tag));
+        dialog = table_find(&notifier->dialogs, DIALOG_BY_CALL_ID, call_id, dialog);
+    while (dialog && caller_tag.length && !text_equal(dialog->caller_tag, caller_tag));
     return dialog;
+}
+
+const struct dialog *located_dialog(const emcsip_notifier *notifier, const struct watcher *watcher)
+{
+    return table_find(&notifier->dialogs, DIALOG_BY_ID,
+                      text_skip(watcher->subject, TEXT(LOCATION_OF).length), NULL);
+}
+
+static int64_t asking_due(const struct watcher *watcher)
+{
+    return watcher->discovery.due_ms ? watcher->discovery.due_ms : EMCSIP_NEVER;
+}
+
+int64_t watcher_due(const struct watcher *watcher)
+{
+    return earlier(earlier(watcher->news_ms, watcher->answer_by_ms),
+                   earlier(watcher->expires_ms, asking_due(watcher)));
 }
 
 /* RFC 4235 3.10 asks for at most one NOTIFY a second, which only all dialogs together can exceed.
@@ -152,12 +46,23 @@ static void alert_watchers(emcsip_notifier *notifier, struct text subject, int64
     }
 }
 
-static void announce(emcsip_notifier *notifier, struct dialog *dialog, int64_t now_ms)
+static void announce_location(emcsip_notifier *notifier, const struct dialog *dialog,
+                              int64_t now_ms)
 {
-    dialog->change = ++notifier->changes;
-    table_touch(&notifier->dialogs, dialog);
+    char subject[] = LOCATION_OF "0123456789abcdef";
+    const size_t prefix = TEXT(LOCATION_OF).length;
+    const struct text id = text_head(dialog->id, sizeof subject - 1 - prefix);
+
+    memcpy(subject + prefix, id.at, id.length);
+    alert_watchers(notifier, (struct text){subject, prefix + id.length}, now_ms);
+}
+
+static void announce_state(emcsip_notifier *notifier, const struct dialog *dialog, int64_t now_ms)
+{
     alert_watchers(notifier, dialog->call_id, now_ms);
-    alert_watchers(notifier, ALL_DIALOGS, now_ms);
+    alert_watchers(notifier, TEXT(ALL_DIALOGS), now_ms);
+    if (!is_live(dialog))
+        announce_location(notifier, dialog, now_ms);
 }
 
 static int64_t forget_at(const emcsip_policy *policy, int64_t now_ms)
@@ -165,93 +70,156 @@ static int64_t forget_at(const emcsip_policy *policy, int64_t now_ms)
     return now_ms + (int64_t)policy->notifier.dialog_linger_s * 1000;
 }
 
+static void give_up_for_lost(const emcsip_policy *policy, emcsip_notifier *notifier,
+                             struct dialog *dialog, int64_t now_ms)
+{
+    dialog->state = EMCSIP_DIALOG_TERMINATED;
+    dialog->event = DIALOG_TIMEOUT;
+    dialog->code = 0;
+    dialog->lost = true;
+    dialog->change = ++notifier->changes;
+    table_touch(&notifier->dialogs, dialog);
+    table_schedule(&notifier->dialogs, dialog, forget_at(policy, now_ms));
+    announce_state(notifier, dialog, now_ms);
+}
+
+/* The watcher goes to the end of the table, where emcsip_notifier_next_wanted() looks first. */
+static void want_location(const emcsip_policy *policy, emcsip_notifier *notifier,
+                          struct watcher *watcher, int64_t now_ms)
+{
+    const int64_t interval_ms = (int64_t)policy->notifier.discovery_interval_s * 1000;
+
+    notifier->wanted += !watcher->discovery.wanted;
+    watcher->discovery.wanted = true;
+    watcher->discovery.due_ms = watcher->discovery.once ? 0 : now_ms + interval_ms;
+    table_touch(&notifier->watchers, watcher);
+    table_schedule(&notifier->watchers, watcher, watcher_due(watcher));
+}
+
 void notifier_tidy(const emcsip_policy *policy, emcsip_notifier *notifier, int64_t now_ms)
 {
     for (struct dialog *dialog; (dialog = table_first_due(&notifier->dialogs, now_ms));) {
-        if (dialog->state == EMCSIP_DIALOG_TERMINATED) {
+        if (is_live(dialog))
+            give_up_for_lost(policy, notifier, dialog, now_ms);
+        else
             table_remove(&notifier->dialogs, dialog);
-            continue;
-        }
-        dialog->state = EMCSIP_DIALOG_TERMINATED;
-        dialog->event = DIALOG_TIMEOUT;
-        dialog->code = 0;
-        table_schedule(&notifier->dialogs, dialog, forget_at(policy, now_ms));
-        announce(notifier, dialog, now_ms);
     }
-    for (struct watcher *watcher; (watcher = table_first_due(&notifier->watchers, now_ms)) &&
-                                  watcher->answer_by_ms <= now_ms &&
-                                  watcher->unanswered + 1 >= MOST_UNANSWERED;)
-        table_remove(&notifier->watchers, watcher);
+    for (struct watcher *watcher; (watcher = table_first_due(&notifier->watchers, now_ms));) {
+        if (watcher->answer_by_ms <= now_ms && watcher->unanswered + 1 >= MOST_UNANSWERED)
+            table_remove(&notifier->watchers, watcher);
+        else if (asking_due(watcher) <= now_ms)
+            want_location(policy, notifier, watcher, now_ms);
+        else
+            break;
+    }
 }
 
-static int64_t dialog_due(const emcsip_policy *policy, const struct call *call, int64_t now_ms)
+bool emcsip_notifier_next_wanted(emcsip_notifier *notifier, const char **call_id,
+                                 const char **caller_tag)
 {
+    for (struct entry *entry = notifier->watchers.newest; entry && notifier->wanted;
+         entry = entry->older) {
+        struct watcher *watcher = (struct watcher *)entry;
+
+        if (!watcher->discovery.wanted)
+            continue;
+        watcher->discovery.wanted = false;
+        notifier->wanted--;
+
+        const struct dialog *dialog = located_dialog(notifier, watcher);
+        if (dialog && is_live(dialog) && !watcher->ending) {
+            *call_id = dialog->call_id.length ? dialog->call_id.at : "";
+            *caller_tag = dialog->caller_tag.length ? dialog->caller_tag.at : "";
+            return true;
+        }
+    }
+    notifier->wanted = 0;
+    return false;
+}
+
+static int64_t dialog_due(const emcsip_policy *policy, const struct call_dialog *call,
+                          int64_t now_ms)
+{
+    const int64_t refresh_ms = (int64_t)TRANSACTION_S * 1000; /* one may be under way */
+
     if (call->state == EMCSIP_DIALOG_TERMINATED)
         return forget_at(policy, now_ms);
     if (call->session_ends_ms && call->session_ends_ms < LATEST_TIME_MS)
-        return call->session_ends_ms +
-               (int64_t)TRANSACTION_S * 1000; /* a refresh may be under way */
+        return call->session_ends_ms + refresh_ms;
     return now_ms + (int64_t)policy->notifier.dialog_lifetime_s * 1000;
 }
 
-/* A caller may repeat its INVITE, after a 422 for instance, with the same Call-ID and tag. */
-static int compare_invites(const struct call *call, const struct dialog *dialog)
+/* A host may hold several copies of a call. An answered call does not ring again, and only an
+ * answer that is new brings an ended one back: a late one, after a failure or from another PSAP. */
+static bool is_outdated(const struct call_dialog *call, const struct dialog *known)
 {
-    if (call->first_cseq != dialog->first_cseq)
-        return call->first_cseq < dialog->first_cseq ? -1 : 1;
-    return call->started_ms < dialog->started_ms ? -1 : call->started_ms > dialog->started_ms;
+    if (known->lost || known->state < EMCSIP_DIALOG_CONFIRMED)
+        return false;
+    if (call->state != EMCSIP_DIALOG_CONFIRMED)
+        return call->state < EMCSIP_DIALOG_CONFIRMED || !is_live(known);
+    return !is_live(known) && !known->code && text_equal(call->psap_tag, known->psap_tag);
 }
 
-static emcsip_status observe(const emcsip_policy *policy, emcsip_notifier *notifier,
-                             const struct call *call, struct text key, int64_t now_ms)
-{
-    struct dialog *known = table_find(&notifier->dialogs, DIALOG_BY_KEY, key, NULL);
-    const int order = known ? compare_invites(call, known) : 1;
+static const struct presence nothing_yet;
 
-    if (order < 0 || (order == 0 && known->state == call->state &&
-                      text_equal(known->psap_tag, call->psap_tag))) {
-        if (order == 0 && call->state != EMCSIP_DIALOG_TERMINATED)
-            table_schedule(&notifier->dialogs, known, dialog_due(policy, call, now_ms));
+static emcsip_status observe(const emcsip_policy *policy, emcsip_notifier *notifier,
+                             const struct call_dialog *call, struct text id, int64_t now_ms)
+{
+    struct dialog *known = table_find(&notifier->dialogs, DIALOG_BY_ID, id, NULL);
+
+    /* A call that is at the EATF comes back as another, which stands for both. */
+    if (known ? is_outdated(call, known) : call->at_eatf)
+        return EMCSIP_OK;
+
+    const bool changed =
+        !known || known->state != call->state || !text_equal(known->psap_tag, call->psap_tag);
+    const bool moved = nothing_yet.news > (known ? known->presence.news : 0);
+    if (!changed && !moved) {
+        table_schedule(&notifier->dialogs, known, dialog_due(policy, call, now_ms));
         return EMCSIP_OK;
     }
 
     const struct dialog value = {
         .entry.due_ms = dialog_due(policy, call, now_ms),
-        .key = key,
+        .id = id,
         .call_id = call->call_id,
         .caller_tag = call->caller_tag,
         .psap_tag = call->psap_tag,
         .caller = address_parse(call->from).uri,
         .called = address_parse(call->to).uri,
-        .first_cseq = call->first_cseq,
-        .started_ms = call->started_ms,
+        .asserted = call->asserted,
         .state = call->state,
         .event = call->event,
         .code = call->code,
+        .discoverable = false,
+        .change = notifier->changes + 1,
+        .presence = known && !moved ? known->presence : nothing_yet,
     };
-    struct dialog *dialog = table_put(&notifier->dialogs, &value);
+    const struct dialog *dialog = table_put(&notifier->dialogs, &value);
     if (!dialog)
         return EMCSIP_ERR_MEMORY;
-    announce(notifier, dialog, now_ms);
+    notifier->changes++;
+    if (changed)
+        announce_state(notifier, dialog, now_ms);
+    if (moved)
+        announce_location(notifier, dialog, now_ms);
     return EMCSIP_OK;
 }
 
 emcsip_status emcsip_notifier_observe(const emcsip_policy *policy, const emcsip_host *host,
                                       emcsip_notifier *notifier, const emcsip_call *call)
 {
-    const struct call *now = call_view(call);
     struct arena arena = {0};
     emcsip_status status = policy_serves(policy, EMCSIP_ROLE_ECSCF);
 
     if (!host_is_sound(host) || !notifier || !call)
         return EMCSIP_ERR_ARGUMENT;
-    /* A call that is at the EATF comes back as another, with the same Call-ID and tag. */
-    if (status != EMCSIP_OK || !now->is_invite || now->state == EMCSIP_DIALOG_UNKNOWN ||
-        now->hop == EMCSIP_HOP_EATF)
+    const struct call_dialog now = call_dialog(call);
+    if (status != EMCSIP_OK || !now.is_invite || now.state == EMCSIP_DIALOG_UNKNOWN)
         return status;
 
-    const struct text key = dialog_key(&arena, now->call_id, now->caller_tag);
-    status = arena.failed ? EMCSIP_ERR_MEMORY : observe(policy, notifier, now, key, host->now_ms);
+    const struct text id = text_from_hex(&arena, now.id);
+    status = arena.failed ? EMCSIP_ERR_MEMORY : observe(policy, notifier, &now, id, host->now_ms);
     arena_free(&arena);
     return status;
 }
@@ -261,10 +229,39 @@ void emcsip_notifier_deactivate(emcsip_notifier *notifier)
     for (struct entry *entry = notifier->watchers.oldest; entry; entry = entry->newer) {
         struct watcher *watcher = (struct watcher *)entry;
 
-        watcher->ending = watcher->ending ? watcher->ending : END_DEACTIVATED;
+        end_subscription(watcher, END_DEACTIVATED);
         watcher->news_ms = 0;
         table_schedule(&notifier->watchers, watcher, 0);
     }
+}
+
+/* Of the dialogs whose state is from `least` to `most`, oldest first. */
+static size_t forget_dialogs(emcsip_notifier *notifier, emcsip_dialog_state least,
+                             emcsip_dialog_state most, size_t count)
+{
+    size_t forgotten = 0;
+
+    for (struct entry *entry = notifier->dialogs.oldest; entry && forgotten < count;) {
+        struct dialog *dialog = (struct dialog *)entry;
+
+        entry = entry->newer;
+        if (dialog->state >= least && dialog->state <= most) {
+            table_remove(&notifier->dialogs, dialog);
+            forgotten++;
+        }
+    }
+    return forgotten;
+}
+
+void emcsip_notifier_restart(emcsip_notifier *notifier)
+{
+    forget_dialogs(notifier, EMCSIP_DIALOG_TRYING, EMCSIP_DIALOG_EARLY, SIZE_MAX);
+    emcsip_notifier_deactivate(notifier);
+}
+
+size_t emcsip_notifier_shed(emcsip_notifier *notifier, size_t count)
+{
+    return forget_dialogs(notifier, EMCSIP_DIALOG_TERMINATED, EMCSIP_DIALOG_TERMINATED, count);
 }
 
 int64_t emcsip_notifier_due(const emcsip_notifier *notifier)

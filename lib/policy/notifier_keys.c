@@ -12,6 +12,12 @@ static const struct key keys[] = {
     {KEY("ecscf.dialog_linger_s", "128", 0, notifier.dialog_linger_s,
          "How long the notifier remembers a dialog that ended"),
      NUMBER(1, MONTH_S)},
+    {KEY("ecscf.location_discovery", "no", 0, notifier.location_discovery,
+         "Ask a caller that offers it for its current location, when an LRF subscribes to that"),
+     CHOICE("no, yes")},
+    {KEY("ecscf.discovery_interval_s", "30", 0, notifier.discovery_interval_s,
+         "How often the caller is asked while such a subscription lasts"),
+     NUMBER(1, MONTH_S)},
 };
 /* clang-format on */
 

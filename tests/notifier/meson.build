@@ -1,3 +1,5 @@
 unit_tests += [
+  'notifier/identity',
+  'notifier/large_state',
   'notifier/notifier',
 ]

@@ -1,46 +1,5 @@
 /* 5.11.4. */
-#include "support/rig.h"
-
-#define ONE_DIALOG "Event: dialog;call-id=call@ue;to-tag=caller\n"
-
-static void subscribe_as(const char *to_tag, int cseq, const char *lines)
-{
-    assert_ok(emcsip_notifier_subscribe(
-        rig.policy, host(), rig.notifier,
-        message(
-            "SUBSCRIBE tel:+431 SIP/2.0\nVia: SIP/2.0/UDP lrf.example.net:5062;branch=z9hG4bK%d\n"
-            "From: <sip:lrf.example.net>;tag=lrf\nTo: <tel:+431>%s\nCall-ID: sub\n"
-            "CSeq: %d SUBSCRIBE\n%s\n",
-            cseq, to_tag, cseq, lines),
-        result()));
-}
-
-static void subscribe(const char *lines)
-{
-    set("ecscf.authorised_lrfs=lrf.example.net, [2001:db8::1]");
-    subscribe_as("", 1, format("Contact: <sip:lrf.example.net:5062>\n%s", lines));
-}
-
-static bool poll_notifier(void)
-{
-    assert_ok(emcsip_notifier_poll(rig.policy, host(), rig.notifier, result()));
-    return rig.result->message != NULL;
-}
-
-static void answer(const emcsip_message *notify, int status)
-{
-    assert_ok(emcsip_notifier_response(rig.policy, host(), rig.notifier,
-                                       response_to(notify, status, "", ""), result()));
-}
-
-/* Takes the next NOTIFY, answers it, and returns its document. */
-static const char *notified(void)
-{
-    assert_true(poll_notifier());
-    const char *document = body();
-    answer(sent(), 200);
-    return document;
-}
+#include "notifier/subscriber.h"
 
 static void other_call(int number)
 {
@@ -64,6 +23,21 @@ CASE(only_authorised_lrfs_may_subscribe)
     assert_int_equal(rig.result->status, 200);
 }
 
+CASE(an_authorised_lrfs_port_counts_if_it_is_given)
+{
+    static const struct {
+        const char *source;
+        int status;
+    } rows[] = {{"192.0.2.7:5070", 200}, {"192.0.2.7:5071", 403}, {"192.0.2.8:5070", 403}};
+
+    set("ecscf.authorised_lrfs=192.0.2.7:5070");
+    EACH (rows, i) {
+        rig.host.source = rows[i].source;
+        subscribe_as("", 1, "Contact: <sip:lrf>\nEvent: dialog\n");
+        assert_int_equal(rig.result->status, rows[i].status);
+    }
+}
+
 CASE(a_wrong_subscribe_is_refused)
 {
     subscribe("Event: presence\n");
@@ -75,6 +49,8 @@ CASE(a_wrong_subscribe_is_refused)
     assert_int_equal(rig.result->status, 400);
     subscribe_as(";tag=x", 2, "Event: dialog\n");
     assert_int_equal(rig.result->status, 481);
+    subscribe(format("Event: dialog\nRecord-Route: <sip:%08000d;lr>\n", 0));
+    assert_int_equal(rig.result->status, 513);
     assert_int_equal(emcsip_notifier_subscription_count(rig.notifier), 0);
 }
 
@@ -161,22 +137,6 @@ CASE(all_dialogs_are_reported_in_full_and_then_by_change)
     assert_valid(document, strlen(document), DIALOG_SCHEMA);
 }
 
-CASE(state_that_does_not_fit_one_notify_is_never_called_full)
-{
-    int dialogs = 0;
-
-    for (int i = 0; i < 400; i++)
-        other_call(i);
-    subscribe("Event: dialog\n");
-    while (poll_notifier()) {
-        assert_contains(body(), "state=\"partial\"");
-        assert_true(rig.result->message_size < 40000);
-        for (const char *at = body(); (at = strstr(at, "<dialog ")); at++)
-            dialogs++;
-    }
-    assert_int_equal(dialogs, 400);
-}
-
 CASE(a_subscription_ends_by_request_time_or_shutdown)
 {
     static const char *const reasons[] = {"timeout", "timeout", "deactivated"};
@@ -192,6 +152,7 @@ CASE(a_subscription_ends_by_request_time_or_shutdown)
             emcsip_notifier_deactivate(rig.notifier);
         assert_true(poll_notifier());
         assert_header("Subscription-State", format("terminated;reason=%s", reasons[i]));
+        assert_header("Content-Type", i < 2 ? "application/dialog-info+xml" : NULL);
         answer(sent(), 200);
         assert_int_equal(emcsip_notifier_subscription_count(rig.notifier), 0);
     }
