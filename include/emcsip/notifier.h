@@ -35,6 +35,10 @@ EMCSIP_API emcsip_status emcsip_notifier_observe(const emcsip_policy *policy,
                                                  const emcsip_host *host, emcsip_notifier *notifier,
                                                  const emcsip_call *call);
 
+/* Drops a call's dialog without reporting how it ended, for a host whose copy of the call another
+ * node has ended. Subscriptions to that call alone end. EMCSIP_ERR_NOT_FOUND: it has no dialog. */
+EMCSIP_API emcsip_status emcsip_notifier_forget(emcsip_notifier *notifier, const emcsip_call *call);
+
 /* Answers a SUBSCRIBE that starts, refreshes or ends a subscription to `dialog`, or to `presence`
  * with a Target-Dialog: REPLY with 200, or with 400, 403, 406, 480, 481, 489, 500 or 513. Set
  * emcsip_host.source; without it, authorisation has to believe the top Via. */

@@ -224,6 +224,26 @@ emcsip_status emcsip_notifier_observe(const emcsip_policy *policy, const emcsip_
     return status;
 }
 
+emcsip_status emcsip_notifier_forget(emcsip_notifier *notifier, const emcsip_call *call)
+{
+    struct arena arena = {0};
+
+    if (!notifier || !call)
+        return EMCSIP_ERR_ARGUMENT;
+    struct dialog *dialog = table_find(&notifier->dialogs, DIALOG_BY_ID,
+                                       text_from_hex(&arena, call_dialog(call).id), NULL);
+    const emcsip_status status = arena.failed ? EMCSIP_ERR_MEMORY
+                                 : dialog     ? EMCSIP_OK
+                                              : EMCSIP_ERR_NOT_FOUND;
+    if (status == EMCSIP_OK) {
+        alert_watchers(notifier, dialog->call_id, 0);
+        announce_location(notifier, dialog, 0);
+        table_remove(&notifier->dialogs, dialog);
+    }
+    arena_free(&arena);
+    return status;
+}
+
 void emcsip_notifier_deactivate(emcsip_notifier *notifier)
 {
     for (struct entry *entry = notifier->watchers.oldest; entry; entry = entry->newer) {

@@ -150,7 +150,7 @@ struct text report_dialogs(struct notifier_run *run);
 
 /* report_location.c */
 notifier_step find_target_dialog, check_discovery, ask_for_one_location, start_or_stop_asking,
-    convey_location, convey_access_network;
+    report_location, report_access_network;
 void follow_location(struct notifier_run *run);
 
 #endif

@@ -168,7 +168,7 @@ static bool knows_last_location(const struct notifier_run *run)
 }
 
 /* 5.11.4.4 item 1. Date lets the LRF rank a document that has no timestamp, or comes again. */
-struct outcome convey_location(struct notifier_run *run)
+struct outcome report_location(struct notifier_run *run)
 {
     struct draft *draft = &run->base.draft;
 
@@ -197,7 +197,7 @@ struct outcome convey_location(struct notifier_run *run)
 }
 
 /* 5.11.4.4 item 2. */
-struct outcome convey_access_network(struct notifier_run *run)
+struct outcome report_access_network(struct notifier_run *run)
 {
     if (!run->dialog || !run->dialog->presence.access_network.length)
         return skipped("no P-Access-Network-Info came with a location");

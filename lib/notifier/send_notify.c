@@ -146,8 +146,8 @@ emcsip_status emcsip_notifier_poll(const emcsip_policy *policy, const emcsip_hos
     };
     static const notifier_step_list location_steps = {
         {STEP_NOTIFY, build_notify, NULL},
-        {STEP_NOTIFY_LOCATION, convey_location, NULL},
-        {STEP_NOTIFY_ACCESS, convey_access_network, NULL},
+        {STEP_NOTIFY_LOCATION, report_location, NULL},
+        {STEP_NOTIFY_ACCESS, report_access_network, NULL},
         {STEP_NOTIFY_CHARGING, charge_notify, NULL},
     };
     struct notifier_run run = {.notifier = notifier};
