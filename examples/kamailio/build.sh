@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing and builds the module for the installed Kamailio, as
-# build-kamailio/modules/emcsip.so. With EMCSIP_QUICK set it is not optimised, and builds sooner.
+# build-kamailio/modules/emcsip.so; and beside it Kamailio's http_async_client.so, if that is not
+# installed. With EMCSIP_QUICK set the module is not optimised, and builds sooner.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh
@@ -45,7 +46,8 @@ write_defines() {
 
 had_kamailio=$(command -v kamailio || true)
 # Kamailio needs netbase, and does not depend on it.
-need "${build_packages[@]}" kamailio netbase dpkg-dev xz-utils bison flex
+need "${build_packages[@]}" kamailio netbase dpkg-dev xz-utils bison flex \
+  libhiredis-dev
 # The package starts a proxy of its own, on every interface. Nobody has asked for that one.
 if [[ -z $had_kamailio && -d /run/systemd/system ]]; then
   quietly as_root systemctl disable --now kamailio
@@ -60,6 +62,18 @@ if [[ ! -f $tree/src/kamailio_defines.h ]]; then
   echo "Fetching the source of kamailio $version" >&2
   fetch_source "$tree" "$version"
   write_defines "$tree/src"
+fi
+
+# Lookups need this module of Kamailio's own, which Debian 12 has not packaged.
+client=http_async_client
+if [[ ! -f $(kamailio -I | sed -n 's/.*paths to modules: //p')/$client.so ]]; then
+  if [[ ! -f $tree/src/modules/$client/$client.so ]]; then
+    need libevent-dev
+    pkg-config --exists libcurl || need libcurl4-openssl-dev
+    switch=$(sed -n 's/^#define \(KSR_PTHREAD_MUTEX_SHARED\).*/-D\1/p' "$tree/src/kamailio_defines.h")
+    quietly make -C "$tree/src/modules/$client" CC="${CC-cc} $switch"
+  fi
+  install -C -m 644 "$tree/src/modules/$client/$client.so" build-kamailio/modules/
 fi
 
 echo "Building in build-kamailio/" >&2

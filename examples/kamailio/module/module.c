@@ -84,6 +84,15 @@ static int start_process(int rank)
     return fork_basic_utimer(PROC_TIMER, "emcsip timer", 1, tick, NULL, TICK_US) < 0 ? -1 : 0;
 }
 
+/* Kamailio asks the modules in the reverse order of their loading, so this comes before tm. */
+static int take_response(sip_msg_t *response)
+{
+    for (const struct part *const *part = parts; *part; part++)
+        if ((*part)->take_response && has_role((*part)->role) && !(*part)->take_response(response))
+            return 0;
+    return 1;
+}
+
 static void stop(void)
 {
     for (const struct part *const *part = parts; *part; part++)
@@ -94,6 +103,7 @@ static void stop(void)
 module_exports_t exports = {
     .name = "emcsip",
     .dlflags = DEFAULT_DLFLAGS,
+    .response_f = take_response,
     .init_mod_f = start,
     .init_child_f = start_process,
     .destroy_mod_f = stop,

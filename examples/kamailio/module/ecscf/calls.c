@@ -38,8 +38,23 @@ void call_lock(struct call *call)
     lock_get(&call->bucket->lock);
 }
 
+static void count_if_live(struct call *call, bool is_live)
+{
+    if (is_live != call->is_counted)
+        (is_live ? count : uncount)(COUNTER_LIVE_CALLS);
+    call->is_counted = is_live;
+}
+
+static void recount(struct call *call)
+{
+    const emcsip_dialog_state state = emcsip_call_state(call->state);
+
+    count_if_live(call, state != EMCSIP_DIALOG_UNKNOWN && state != EMCSIP_DIALOG_TERMINATED);
+}
+
 void call_unlock(struct call *call)
 {
+    recount(call);
     lock_release(&call->bucket->lock);
 }
 
@@ -58,7 +73,6 @@ struct call *call_new(const str *call_id)
     call->next = call->bucket->newest;
     call->bucket->newest = call;
     call_unlock(call);
-    count(COUNTER_LIVE_CALLS);
     return call;
 }
 
@@ -90,8 +104,8 @@ static void remove_call(struct call **link)
     emcsip_call_free(call->state);
     if (call->summary)
         shm_free(call->summary);
+    count_if_live(call, false);
     shm_free(call);
-    uncount(COUNTER_LIVE_CALLS);
 }
 
 void call_release(struct call *call)
@@ -99,6 +113,7 @@ void call_release(struct call *call)
     struct bucket *bucket = call->bucket;
 
     lock_get(&bucket->lock);
+    recount(call);
     if (--call->holders == 0 &&
         (!call->findable || emcsip_call_state(call->state) != EMCSIP_DIALOG_CONFIRMED)) {
         struct call **link = &bucket->newest;
@@ -110,14 +125,36 @@ void call_release(struct call *call)
     lock_release(&bucket->lock);
 }
 
+static void visit_bucket(struct bucket *bucket, call_visitor visit, void *data)
+{
+    lock_get(&bucket->lock);
+    for (struct call *call = bucket->newest; call; call = call->next) {
+        visit(call, data);
+        recount(call);
+    }
+    lock_release(&bucket->lock);
+}
+
+void calls_each(call_visitor visit, void *data)
+{
+    for (size_t i = 0; i < BUCKET_COUNT; i++)
+        visit_bucket(&buckets[i], visit, data);
+}
+
+void calls_with(const str *call_id, call_visitor visit, void *data)
+{
+    visit_bucket(bucket_for(call_id), visit, data);
+}
+
 void calls_expire(int64_t now_ms)
 {
     for (struct bucket *bucket = buckets; bucket < buckets + BUCKET_COUNT; bucket++) {
         lock_get(&bucket->lock);
         for (struct call **link = &bucket->newest; *link;) {
             if ((*link)->holders == 0 && (*link)->expires_ms <= now_ms) {
+                if (!(*link)->copy)
+                    count(COUNTER_EXPIRED);
                 remove_call(link);
-                count(COUNTER_EXPIRED);
             } else {
                 link = &(*link)->next;
             }

@@ -10,13 +10,16 @@ struct call {
     emcsip_call *state;
     struct summary *summary; /* of the latest attempt; may be NULL */
     int64_t expires_ms;
-    bool findable; /* requests within the dialog belong to it */
-    bool watched;  /* the notifier knows of it */
+    uint32_t revision; /* of what other nodes and the journal have of it */
+    bool copy;         /* another node handled it last, and tells the log if it expires */
+    bool findable;     /* requests within the dialog belong to it */
+    bool watched;      /* the notifier knows of it */
 
     /* These are the table's. */
     struct bucket *bucket;
     struct call *next;
     unsigned holders;
+    bool is_counted; /* in live_calls */
 };
 
 bool calls_init(void);
@@ -29,6 +32,11 @@ void call_release(struct call *call);
 
 void call_lock(struct call *call);
 void call_unlock(struct call *call);
+
+/* `visit` has the call's lock. calls_with() may visit calls with another Call-ID too. */
+typedef void (*call_visitor)(struct call *call, void *data);
+void calls_each(call_visitor visit, void *data);
+void calls_with(const str *call_id, call_visitor visit, void *data);
 
 /* Frees the calls whose BYE never came. */
 void calls_expire(int64_t now_ms);

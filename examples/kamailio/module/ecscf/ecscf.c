@@ -241,7 +241,7 @@ static void on_event(struct cell *transaction, int type, struct tmcb_params *eve
 }
 
 /* Makes a copy of `leg` the current transaction's, which then holds the call. */
-static struct leg *attach(sip_msg_t *msg, const struct leg *leg)
+static struct leg *attach_leg(sip_msg_t *msg, const struct leg *leg)
 {
     struct cell *transaction = current_transaction();
     const size_t length = (size_t)leg->location.pidf.len;
@@ -308,7 +308,7 @@ static enum verdict take_request(sip_msg_t *msg, const emcsip_message *request)
         leg.call = call_new(&msg->callid->body);
 
     /* An ACK has no transaction to hold the call. */
-    struct leg *attached = leg.call && !is_ack ? attach(msg, &leg) : NULL;
+    struct leg *attached = leg.call && !is_ack ? attach_leg(msg, &leg) : NULL;
     enum verdict verdict = VERDICT_FAILED;
     if (attached || (leg.call && is_ack))
         verdict = handle_request(msg, attached ? attached : &leg, request);

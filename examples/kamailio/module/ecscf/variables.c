@@ -104,11 +104,6 @@ static void print_result(FILE *out, const emcsip_result *result, enum name name)
     }
 }
 
-static bool is_called(const str *text, const char *name)
-{
-    return strlen(name) == (size_t)text->len && strncasecmp(text->s, name, strlen(name)) == 0;
-}
-
 /* NAME_COUNT, after an error in the log, if there is no such name. */
 static enum name name_called(const str *text)
 {
@@ -165,15 +160,6 @@ static int get_call_variable(sip_msg_t *msg, pv_param_t *param, pv_value_t *out)
 static int get_policy_variable(sip_msg_t *msg, pv_param_t *param, pv_value_t *out)
 {
     return give_value(msg, param, out, policy_variable(msg, &param->pvn.u.isname.name.s));
-}
-
-/* A misspelt name stops Kamailio at its start, and not a call. */
-static int keep_name(pv_spec_t *spec, const str *name, bool known)
-{
-    spec->pvp.pvn.type = PV_NAME_INTSTR;
-    spec->pvp.pvn.u.isname.type = AVP_NAME_STR;
-    spec->pvp.pvn.u.isname.name.s = *name;
-    return known ? 0 : -1;
 }
 
 static int parse_call_name(pv_spec_t *spec, str *name)

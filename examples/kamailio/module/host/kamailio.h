@@ -9,6 +9,7 @@
 #include <core/data_lump.h>
 #include <core/dprint.h>
 #include <core/dset.h>
+#include <core/globals.h>
 #include <core/kemi.h>
 #include <core/locking.h>
 #include <core/mem/shm.h>
@@ -34,7 +35,8 @@ enum verdict {
     VERDICT_FAILED = -1,        /* nothing was done; the script falls back */
     VERDICT_RETRANSMISSION = 0, /* tm has dealt with it, and the script ends */
     VERDICT_OK = 1,             /* the script goes on, and relays a request */
-    VERDICT_ANSWERED = 2        /* the request has its final response */
+    VERDICT_ANSWERED = 2,       /* the request has its final response, or was sent on statelessly */
+    VERDICT_FETCH = 3           /* the script makes a lookup, and then comes back */
 };
 
 /* Kamailio's str has no const form, even where it is only read. */

@@ -23,6 +23,8 @@ struct part {
     /* In each new process, and for PROC_INIT and PROC_MAIN. Under the latter a part may fork the
      * processes that it has registered in `start`. */
     bool (*start_process)(int rank);
+    /* For each response, before tm sees it. False drops it. */
+    bool (*take_response)(sip_msg_t *response);
     /* In the module's timer process, which they must not hold up: each 50 ms, and each second. */
     void (*tick)(void);
     void (*each_second)(void);

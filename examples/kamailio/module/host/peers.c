@@ -1,7 +1,7 @@
 #include "peers.h"
 
 #include "counters.h"
-#include "procedure.h"
+#include "value.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>
@@ -55,12 +55,22 @@ bool peers_add(const char *list)
     return true;
 }
 
+/* A dispatcher is a peer, and passes on what PSAPs send within their dialogs with this mark. */
+static bool is_marked_as_stranger(const sip_msg_t *msg)
+{
+    for (const struct via_param *parameter = msg->via1 ? msg->via1->param_lst : NULL; parameter;
+         parameter = parameter->next)
+        if (is_called(&parameter->name, "stranger"))
+            return true;
+    return false;
+}
+
 bool admit_peer(const sip_msg_t *msg)
 {
     struct ip_addr source = msg->rcv.src_ip;
 
     for (size_t i = 0; i < network_count; i++)
-        if (matchnet(&source, &networks[i]) == 1)
+        if (matchnet(&source, &networks[i]) == 1 && !is_marked_as_stranger(msg))
             return true;
     if (count_and_tell(COUNTER_STRANGERS))
         LM_WARN("a request from %s is refused: the modparam peers does not list it\n",

@@ -42,6 +42,7 @@ static struct message_id latest_message;
 static emcsip_result *latest_unprompted;
 static struct location given_location;
 static struct message_id located_message;
+static str fetched_location;
 
 static int64_t clock_offset_ms;
 
@@ -53,10 +54,9 @@ static int64_t read_clock(clockid_t clock)
     return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-bool clock_start(void)
+void clock_start(void)
 {
     clock_offset_ms = wall_ms() - read_clock(CLOCK_BOOTTIME);
-    return true;
 }
 
 int64_t now_ms(void)
@@ -69,13 +69,17 @@ int64_t wall_ms(void)
     return read_clock(CLOCK_REALTIME);
 }
 
-/* One system call serves many procedures. None runs before the fork, so no two processes share
- * these bytes. */
+/* One system call serves many procedures. */
+static uint8_t stock[256];
+static size_t left;
+
+void discard_random_stock(void)
+{
+    left = 0;
+}
+
 static void draw_random(emcsip_host *host)
 {
-    static uint8_t stock[256];
-    static size_t left;
-
     if (left == 0) {
         if (getrandom(stock, sizeof stock, 0) != (ssize_t)sizeof stock) {
             LM_ERR("getrandom: %s\n", strerror(errno));
@@ -93,6 +97,7 @@ struct procedure procedure_begin(void)
     struct procedure procedure = {settings, settings->policy, EMCSIP_HOST_INIT, NULL};
 
     procedure.host.now_ms = now_ms();
+    procedure.host.wall_ms = wall_ms();
     draw_random(&procedure.host);
     if (settings->directory) {
         procedure.host.selector = emcsip_directory_select;
@@ -186,9 +191,15 @@ enum verdict set_script_location(const sip_msg_t *msg, struct location location)
     return VERDICT_OK;
 }
 
+void set_fetched_location(str pidf)
+{
+    fetched_location = pidf;
+}
+
 struct location script_location(const sip_msg_t *msg)
 {
-    return is_message(located_message, msg) ? given_location : (struct location){0};
+    return is_message(located_message, msg) ? given_location
+                                            : (struct location){fetched_location, false};
 }
 
 enum verdict inspect_message(sip_msg_t *msg)

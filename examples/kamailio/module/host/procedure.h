@@ -21,11 +21,14 @@ struct procedure {
 
 /* Lifetimes follow a clock that nobody can set. It starts at the time of day, so that state which
  * was saved, or comes from another node, needs no conversion. */
-bool clock_start(void);
+void clock_start(void);
 int64_t now_ms(void);
 
 /* The time of day, since 1970. */
 int64_t wall_ms(void);
+
+/* In a new process, so that no two have the same random bytes. */
+void discard_random_stock(void);
 
 /* The current settings, time and fresh random bytes. */
 struct procedure procedure_begin(void);
@@ -49,6 +52,9 @@ emcsip_message *read_message(const sip_msg_t *msg);
 
 /* Keeps a copy of `location` for the procedures on `msg`. */
 enum verdict set_script_location(const sip_msg_t *msg, struct location location);
+
+/* The same for any message, until it is called again. It keeps no copy. */
+void set_fetched_location(str pidf);
 
 /* Its `pidf` is empty if the script gave none. */
 struct location script_location(const sip_msg_t *msg);
