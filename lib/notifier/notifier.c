@@ -219,6 +219,7 @@ emcsip_status emcsip_notifier_observe(const emcsip_policy *policy, const emcsip_
         return status;
 
     const struct text id = text_from_hex(&arena, now.id);
+    arena.failed |= now.id != call_dialog(call).id;
     status = arena.failed ? EMCSIP_ERR_MEMORY : observe(policy, notifier, &now, id, host->now_ms);
     arena_free(&arena);
     return status;
