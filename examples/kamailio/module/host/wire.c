@@ -2,16 +2,27 @@
 
 #include "procedure.h"
 
+#include <core/data_lump_rpl.h>
+#include <modules/sl/sl.h>
+
+#include <stdio.h>
 #include <stdlib.h>
 
-enum verdict serve_request(sip_msg_t *msg,
-                           enum verdict (*handle)(sip_msg_t *msg, const emcsip_message *request))
+/* Left empty if the module sl is not loaded. */
+static sl_api_t sl_api;
+
+static bool can_reply_statelessly(void)
+{
+    return sl_api.dreply || (module_loaded("sl") && sl_load_api(&sl_api) == 0);
+}
+
+static enum verdict serve(sip_msg_t *msg, request_handler handle, bool needs_transaction)
 {
     if (parse_headers(msg, HDR_EOH_F, 0) != 0 || !msg->to || !msg->callid) {
         LM_ERR("the request has a broken header, or lacks To or Call-ID\n");
         return VERDICT_FAILED;
     }
-    if (msg->REQ_METHOD != METHOD_ACK) {
+    if (needs_transaction && msg->REQ_METHOD != METHOD_ACK) {
         if (tm_api.t_newtran(msg) == 0)
             return VERDICT_RETRANSMISSION;
         if (!current_transaction())
@@ -22,6 +33,16 @@ enum verdict serve_request(sip_msg_t *msg,
     const enum verdict verdict = request ? handle(msg, request) : VERDICT_FAILED;
     emcsip_message_free(request);
     return verdict;
+}
+
+enum verdict serve_request(sip_msg_t *msg, request_handler handle)
+{
+    return serve(msg, handle, true);
+}
+
+enum verdict serve_statelessly(sip_msg_t *msg, request_handler handle)
+{
+    return serve(msg, handle, !can_reply_statelessly());
 }
 
 /* A message of the library's, taken apart for tm, which writes some of the fields itself. */
@@ -96,6 +117,28 @@ enum verdict send_response(const emcsip_result *result)
     return sent > 0 ? VERDICT_ANSWERED : VERDICT_FAILED;
 }
 
+static bool add_to_reply(sip_msg_t *msg, str text, int kind)
+{
+    return text.len == 0 || add_lump_rpl(msg, text.s, text.len, kind);
+}
+
+enum verdict answer_request(sip_msg_t *msg, const emcsip_result *result)
+{
+    struct outgoing out;
+
+    if (current_transaction())
+        return send_response(result);
+    if (!can_reply_statelessly() || !outgoing_open(&out, result))
+        return VERDICT_FAILED;
+
+    const bool sent = add_to_reply(msg, out.headers, LUMP_RPL_HDR) &&
+                      add_to_reply(msg, out.body, LUMP_RPL_BODY) &&
+                      sl_api.dreply(msg, result->status, &out.msg.first_line.u.reply.reason,
+                                    &get_to(&out.msg)->tag_value) > 0;
+    outgoing_close(&out);
+    return sent ? VERDICT_ANSWERED : VERDICT_FAILED;
+}
+
 bool send_request(const emcsip_result *result, transaction_cb on_final)
 {
     struct outgoing out;
@@ -123,6 +166,12 @@ bool send_request(const emcsip_result *result, transaction_cb on_final)
                 result->next_hop_uri);
     outgoing_close(&out);
     return true;
+}
+
+const char *print_source(sip_msg_t *msg, char source[SOURCE_SIZE])
+{
+    (void)snprintf(source, SOURCE_SIZE, "%s:%u", ip_addr2strz(&msg->rcv.src_ip), msg->rcv.src_port);
+    return source;
 }
 
 bool is_real_reply(const sip_msg_t *reply)
