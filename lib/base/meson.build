@@ -12,4 +12,5 @@ sources += files(
   'step.c',
   'text.c',
   'xml.c',
+  'xml_mend.c',
 )

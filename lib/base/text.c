@@ -22,6 +22,22 @@ bool text_next_item(struct text *rest, char separator, struct text *item)
     return false;
 }
 
+bool text_is_listed(struct text text, const char *list)
+{
+    for (struct text item, rest = text_of(list); text_next_item(&rest, ',', &item);)
+        if (text_same(item, text))
+            return true;
+    return false;
+}
+
+bool text_is_printable(struct text text)
+{
+    for (size_t i = 0; i < text.length; i++)
+        if ((unsigned char)text.at[i] < ' ' && !is_space(text.at[i]))
+            return false;
+    return true;
+}
+
 bool text_to_number(struct text text, uint64_t max, uint64_t *number)
 {
     uint64_t value = 0;

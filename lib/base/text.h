@@ -178,6 +178,12 @@ static inline struct text text_cut(struct text *rest, char separator)
 /* Takes the next trimmed, non-empty item of a list that knows no quoting. */
 bool text_next_item(struct text *rest, char separator, struct text *item);
 
+/* Whether it is in a list with commas, in any letter case. */
+bool text_is_listed(struct text text, const char *list);
+
+/* Whether it has no control character but white space. */
+bool text_is_printable(struct text text);
+
 /* Takes the next line, without its LF or CRLF. */
 static inline bool text_next_line(struct text *rest, struct text *line)
 {

@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "base/escape.h"
+#include "base/xml_mend.h"
 
 #include <emcsip/location.h>
 #include <emcsip/message.h>
@@ -182,8 +183,9 @@ static xmlParserCtxtPtr new_parser(const char *xml)
     return NULL;
 }
 
-emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_node **root,
-                       struct warnings *warnings, emcsip_error *error)
+/* `xml` is UTF-8. */
+static emcsip_status parse(struct arena *arena, struct text xml, const struct xml_node **root,
+                           emcsip_error *error)
 {
     static const xmlSAXHandler handlers = {
         .initialized = XML_SAX2_MAGIC,
@@ -196,9 +198,6 @@ emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_
         .serror = on_error,
     };
 
-    if (bytes.length > EMCSIP_MAX_MESSAGE_SIZE)
-        return fail(error, EMCSIP_ERR_LIMIT, 0, "the XML is larger than the limit of 256 KiB");
-    const struct text xml = decode(arena, bytes, warnings);
     if (arena->failed)
         return fail_plainly(error, EMCSIP_ERR_MEMORY);
     if (!text_starts(text_trim(xml), "<") || text_find_char(xml, '\0'))
@@ -234,6 +233,19 @@ emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_
         return fail(error, EMCSIP_ERR_SYNTAX, 0, "not well-formed XML");
     *root = document.children;
     return EMCSIP_OK;
+}
+
+emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_node **root,
+                       struct warnings *warnings, emcsip_error *error)
+{
+    if (bytes.length > EMCSIP_MAX_MESSAGE_SIZE)
+        return fail(error, EMCSIP_ERR_LIMIT, 0, "the XML is larger than the limit of 256 KiB");
+    return parse(arena, decode(arena, bytes, warnings), root, error);
+}
+
+emcsip_status xml_read_mended(struct arena *arena, struct text bytes, const struct xml_node **root)
+{
+    return parse(arena, xml_mend(arena, decode(arena, bytes, NULL)), root, NULL);
 }
 
 const struct xml_node *xml_child(const struct xml_node *node, const char *name)

@@ -31,6 +31,9 @@ void xml_prepare(void);
 emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_node **root,
                        struct warnings *warnings, emcsip_error *error);
 
+/* For a document that xml_read() found not to be well-formed: reads what xml_mend() makes of it. */
+emcsip_status xml_read_mended(struct arena *arena, struct text bytes, const struct xml_node **root);
+
 /* These three take a NULL node, so that look-ups can be chained. */
 const struct xml_node *xml_child(const struct xml_node *node, const char *name);
 struct text xml_child_text(const struct xml_node *node, const char *name);

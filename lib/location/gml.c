@@ -1,186 +1,289 @@
 #include "location/gml.h"
 
-#include "base/decimal.h"
+#include "base/xml_mend.h"
+#include "location/coordinates.h"
 #include "location/shape.h"
 
 #include <math.h>
 
-/* Takes the next run of characters between white space, or commas if `commas` is set. */
-static bool next_word(struct text *rest, bool commas, struct text *word)
-{
-    size_t start = 0;
+struct reader {
+    struct arena *arena;
+    struct warnings *warnings;
+    const struct xml_node *node;
+    emcsip_location *location;
+    bool solid;
+    bool longitude_first;
+    bool is_irregular; /* a number is not written as GML has it */
+};
 
-    while (start < rest->length &&
-           (is_space(rest->at[start]) || (commas && rest->at[start] == ',')))
-        start++;
-    size_t end = start;
-    while (end < rest->length && !is_space(rest->at[end]) && !(commas && rest->at[end] == ','))
-        end++;
-    *word = text_skip(text_head(*rest, end), start);
-    *rest = text_skip(*rest, end);
-    return word->length > 0;
+static emcsip_position in_order(const struct reader *reader, emcsip_position read)
+{
+    return reader->longitude_first ? (emcsip_position){read.lon, read.lat, read.alt_m} : read;
 }
 
-/* RFC 4119's gml:coordinates may be "37:46:30N". `letters` names the two hemispheres. */
-static bool read_sexagesimal(struct text word, const char *letters, double *degrees)
+static const struct xml_node *either_child(const struct xml_node *node, const char *name,
+                                           const char *other_name)
 {
-    static const double per_degree[] = {1, 60, 3600};
-    const char side = to_lower(word.at[word.length - 1]);
-
-    if (!is_one_of(side, letters))
-        return false;
-    word.length--;
-    *degrees = 0;
-    for (size_t i = 0; word.at; i++) {
-        double piece;
-
-        if (i == COUNT_OF(per_degree) || !text_to_double(text_cut(&word, ':'), &piece) ||
-            piece < 0 || (i > 0 && piece >= 60))
-            return false;
-        *degrees += piece / per_degree[i];
-    }
-    if (side == letters[1])
-        *degrees = -*degrees;
-    return true;
+    const struct xml_node *child = xml_child(node, name);
+    return child ? child : xml_child(node, other_name);
 }
 
-/* Takes a position of up to `most` numbers, and returns how many it had; 0 if it is unreadable. */
-static size_t take_position(struct text *rest, bool legacy, size_t most, emcsip_position *position)
+/* These two return what is wrong, or NULL. */
+
+static const char *read_point(struct reader *reader)
 {
-    double numbers[3] = {0, 0, 0};
-    size_t count = 0;
+    const struct xml_node *centre = either_child(reader->node, "Point", "center");
+    const struct xml_node *pos = either_child(reader->node, "pos", "coordinates");
+    emcsip_position position;
 
-    for (struct text word; count < most && next_word(rest, legacy, &word); count++)
-        if (!text_to_double(word, &numbers[count]) &&
-            !(legacy && count < 2 && read_sexagesimal(word, count ? "ew" : "ns", &numbers[count])))
-            return 0;
-    *position = (emcsip_position){numbers[0], numbers[1], numbers[2]};
-    return count < 2 ? 0 : count;
-}
+    if (!pos && !(pos = either_child(centre, "pos", "coordinates")))
+        return "it has no position";
 
-static size_t read_position(const struct xml_node *node, emcsip_position *position)
-{
-    struct text rest = node->text;
-    const size_t count = take_position(
-        &rest, text_is(node->name, "coordinates") || text_find(rest, TEXT(", ")), 3, position);
-
-    return rest.length ? 0 : count;
-}
-
-static bool read_point(const struct xml_node *node, emcsip_location *location)
-{
-    const struct xml_node *pos = xml_child(node, "pos");
-
-    if (!pos)
-        pos = xml_child(node, "coordinates");
-    const size_t count = pos ? read_position(pos, &location->position) : 0;
-    location->has_altitude = count == 3;
-    return count > 0;
+    const size_t count = position_read(reader->arena, pos->text, text_is(pos->name, "coordinates"),
+                                       &position, &reader->is_irregular);
+    if (count == 0)
+        return "its position is unreadable";
+    reader->location->position = in_order(reader, position);
+    reader->location->has_altitude = count == 3;
+    return NULL;
 }
 
 /* Reads repeated pos, a posList or legacy coordinates. Stops one past the limit. */
-static bool read_ring(struct arena *arena, const struct xml_node *polygon, bool solid,
-                      emcsip_location *location)
+static const char *read_ring(struct reader *reader)
 {
-    const struct xml_node *ring = xml_child(xml_child(polygon, "exterior"), "LinearRing");
+    const struct xml_node *base = xml_child(xml_child(reader->node, "base"), "Polygon");
+    const struct xml_node *ring = xml_child(
+        either_child(base ? base : reader->node, "exterior", "outerBoundaryIs"), "LinearRing");
     emcsip_position *vertices = NULL;
     size_t count = 0;
 
+    if (xml_attribute(ring, XML_CUT_SHORT).at)
+        return "its ring is cut short";
     for (const struct xml_node *node = ring ? ring->children : NULL; node; node = node->next) {
         const bool single = text_is(node->name, "pos");
         const bool legacy = text_is(node->name, "coordinates");
         const struct text stated = xml_attribute(node, "srsDimension");
-        const size_t width = (stated.at ? text_is(stated, "3") : solid) ? 3 : 2;
+        const size_t width = (stated.at ? text_is(stated, "3") : reader->solid) ? 3 : 2;
 
         if (!single && !legacy && !text_is(node->name, "posList"))
             continue;
         for (struct text rest = node->text; rest.length && count <= EMCSIP_MAX_VERTICES + 1;) {
             emcsip_position vertex;
-            const size_t numbers = take_position(&rest, legacy, single ? 3 : width, &vertex);
+            const size_t numbers =
+                single ? position_read(reader->arena, rest, false, &vertex, &reader->is_irregular)
+                       : position_take(&rest, legacy, width, &vertex);
 
-            if (single ? numbers == 0 || rest.length : numbers != width)
-                return false;
-            location->has_altitude |= numbers == 3;
-            ARENA_APPEND(arena, vertices, count, vertex);
+            if (single ? numbers == 0 : numbers != width)
+                return "its position is unreadable";
+            reader->location->has_altitude |= numbers == 3;
+            ARENA_APPEND(reader->arena, vertices, count, in_order(reader, vertex));
+            rest = single ? NO_TEXT : rest;
         }
     }
     if (count > 1 && count <= EMCSIP_MAX_VERTICES + 1 &&
         vertices[0].lat == vertices[count - 1].lat && vertices[0].lon == vertices[count - 1].lon)
         count--;
-    location->vertices = vertices;
-    location->vertex_count = count;
-    return true;
+    reader->location->vertices = vertices;
+    reader->location->vertex_count = count;
+    return NULL;
 }
 
-/* What to multiply by for metres or degrees; NAN for a unit that is not known. */
+#define DEGREES_PER_RADIAN (180 / M_PI)
+
+/* What to multiply by for metres or degrees; NAN for a unit that is not known. RFC 5491 allows the
+ * first of each kind, and radians. */
 static double unit_factor(struct text unit, bool is_angle)
 {
-    if (unit.length == 0 || text_ends(unit, is_angle ? "9102" : "9001"))
+    static const struct {
+        struct text epsg_code;
+        const char *names;
+        bool is_angle;
+        double factor;
+    } units[] = {
+        {TEXT_INIT("9001"), "m,metre,metres,meter,meters", false, 1},
+        {TEXT_INIT("9102"), "deg,degree,degrees", true, 1},
+        {TEXT_INIT("9101"), "rad,radian,radians", true, DEGREES_PER_RADIAN},
+        {TEXT_INIT("9002"), "ft,foot,feet", false, 0.3048},
+        {TEXT_INIT("9036"), "km", false, 1000},
+    };
+
+    if (unit.length == 0)
         return 1;
-    return is_angle && text_ends(unit, "9101") ? 180 / M_PI : NAN;
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (units[i].is_angle == is_angle &&
+            (text_ends(unit, units[i].epsg_code.at) || text_is_listed(unit, units[i].names)))
+            return units[i].factor;
+    return NAN;
 }
 
-static void read_measures(const struct xml_node *node, emcsip_location *location)
+/* More than a full turn in radians can only be degrees, and then so are the shape's other angles.
+ */
+static bool has_degrees_for_radians(struct reader *reader)
 {
-    for (const struct measure *m = shape_forms[location->shape].measures; m->element; m++) {
-        const struct xml_node *child = xml_child(node, m->element);
-        double value = NAN;
+    for (const struct measure *m = shape_forms[reader->location->shape].measures; m->element; m++) {
+        const struct xml_node *child = m->is_angle ? xml_child(reader->node, m->element) : NULL;
+        double value;
 
-        if (child && text_to_double(child->text, &value))
-            value *= unit_factor(xml_attribute(child, "uom"), m->is_angle);
-        if (m->is_angle && fabs(value) > 360 && fabs(value) < 360.01)
-            value = copysign(360, value); /* a rounded two pi */
-        measure_set(location, m, value);
+        if (child && unit_factor(xml_attribute(child, "uom"), true) > 1 &&
+            quantity_read(reader->arena, child->text, &value, &reader->is_irregular) &&
+            fabs(value) > 6.3 && fabs(value) <= 360) {
+            warn(reader->warnings, EMCSIP_WARN_LOCATION,
+                 "the %s %.*s is too large for the radians that it is said to be in; it was read "
+                 "as degrees",
+                 m->element, QUOTED(child->text));
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns what is wrong with it, to follow its name; or NULL. */
+static const char *read_measure(struct reader *reader, const struct measure *measure,
+                                bool in_degrees)
+{
+    const struct xml_node *child = xml_child(reader->node, measure->element);
+    double value;
+
+    measure_set(reader->location, measure, NAN);
+    if (!child || child->text.length == 0)
+        return " is missing";
+    if (!quantity_read(reader->arena, child->text, &value, &reader->is_irregular))
+        return " is not a number";
+
+    const double factor = unit_factor(xml_attribute(child, "uom"), measure->is_angle);
+    if (isnan(factor))
+        return " is in an unknown unit";
+    value *= measure->is_angle && in_degrees ? 1 : factor;
+    if (measure->is_angle && fabs(value) > 360 && fabs(value) < 361 && factor > 1)
+        value = copysign(360, value); /* a rounded two pi */
+    if (!measure_is_sound(measure, value))
+        return " is out of range";
+    measure_set(reader->location, measure, value);
+    return NULL;
+}
+
+/* Those that are faulty become NAN. Returns the first fault, or NULL. */
+static const char *read_measures(struct reader *reader)
+{
+    const bool in_degrees = has_degrees_for_radians(reader);
+    const char *first = NULL;
+
+    for (const struct measure *m = shape_forms[reader->location->shape].measures; m->element; m++) {
+        const char *fault = read_measure(reader, m, in_degrees);
+
+        if (fault && !first)
+            first = JOIN(reader->arena, TEXT("its "), text_of(m->element), text_of(fault)).at;
+    }
+    return first;
+}
+
+/* The measures that both shapes have stay. */
+static void become(emcsip_location *location, emcsip_shape shape)
+{
+    const emcsip_location old = *location;
+
+    for (const struct measure *m = shape_forms[old.shape].measures; m->element; m++)
+        measure_set(location, m, 0);
+    for (const struct measure *m = shape_forms[shape].measures; m->element; m++)
+        measure_set(location, m, measure_get(&old, m));
+    location->shape = shape;
+    if (shape_forms[shape].dimensions == FLAT) {
+        location->has_altitude = false;
+        location->position.alt_m = 0;
     }
 }
 
-static void become(emcsip_location *location, emcsip_shape shape)
+/* The radius of the circle that holds the shape whatever its angles are, or NAN. */
+static double enclosing_radius_m(const emcsip_location *location)
 {
-    for (const struct measure *m = shape_forms[location->shape].measures; m->element; m++)
-        measure_set(location, m, 0);
-    location->shape = shape;
+    if (location->shape == EMCSIP_SHAPE_ARCBAND)
+        return location->inner_radius_m <= location->outer_radius_m ? location->outer_radius_m
+                                                                    : NAN;
+    if (location->shape != EMCSIP_SHAPE_ELLIPSE && location->shape != EMCSIP_SHAPE_ELLIPSOID)
+        return NAN;
+    return location->semi_minor_m > location->semi_major_m ? location->semi_minor_m
+                                                           : location->semi_major_m;
+}
+
+/* Keeps as much as is sound: the area without its height, a circle around it, or its centre. An arc
+ * band's centre is the antenna, which says too little about the caller. */
+static bool simplify(emcsip_location *location)
+{
+    emcsip_location flat = *location;
+    emcsip_location circle = *location;
+    emcsip_location point = *location;
+
+    become(&flat, shape_forms[location->shape].footprint);
+    become(&circle, EMCSIP_SHAPE_CIRCLE);
+    circle.radius_m = enclosing_radius_m(location);
+    become(&point, EMCSIP_SHAPE_POINT);
+
+    if (!location_fault(&flat))
+        *location = flat;
+    else if (!location_fault(&circle))
+        *location = circle;
+    else if (location->shape != EMCSIP_SHAPE_ARCBAND && !shape_has_ring(location->shape) &&
+             !location_fault(&point))
+        *location = point;
+    else
+        return false;
+    return true;
+}
+
+static const char *article_for(const char *noun)
+{
+    return is_one_of(noun[0], "aeiou") ? "an" : "a";
+}
+
+/* Fails if it is not WGS 84. */
+static bool read_system(struct reader *reader)
+{
+    const struct text name = xml_attribute(reader->node, "srsName");
+
+    reader->solid = name.length ? text_ends(name, "4979")
+                                : shape_forms[reader->location->shape].dimensions == SOLID;
+    reader->longitude_first = text_ends(name, "CRS84");
+    return !name.length || text_ends(name, "4326") || reader->solid || reader->longitude_first ||
+           text_is_listed(name, "WGS84,WGS 84,WGS-84");
 }
 
 emcsip_status gml_read(struct arena *arena, const struct xml_node *node, emcsip_location *location,
                        struct warnings *warnings)
 {
     const struct shape_form *form = &shape_forms[location->shape];
-    const struct text crs = xml_attribute(node, "srsName");
-    const bool solid = text_ends(crs, "4979") || (!crs.length && form->dimensions == SOLID);
-    const struct xml_node *base = xml_child(xml_child(node, "base"), "Polygon");
-    const char *fault = NULL;
+    struct reader reader = {
+        .arena = arena, .warnings = warnings, .node = node, .location = location};
+    const char *fault = !read_system(&reader)             ? "its coordinate system is not WGS 84"
+                        : shape_has_ring(location->shape) ? read_ring(&reader)
+                                                          : read_point(&reader);
 
-    if (crs.length && !solid && !text_ends(crs, "4326"))
-        fault = "its coordinate system is not WGS 84";
-    else if (shape_has_ring(location->shape)
-                 ? !read_ring(arena, base ? base : node, solid, location)
-                 : !read_point(node, location))
-        fault = "its position is unreadable";
     if (location->vertex_count > EMCSIP_MAX_VERTICES)
         return EMCSIP_ERR_LIMIT;
-
     if (!fault) {
-        if (form->dimensions == SOLID && !location->has_altitude)
+        if (form->dimensions != EITHER && (form->dimensions == SOLID) != location->has_altitude)
             become(location, form->footprint);
-        if (form->dimensions == FLAT) {
-            location->has_altitude = false;
-            location->position.alt_m = 0;
-        }
-        read_measures(node, location);
-        fault = location_fault(location);
 
-        /* An arc band's position is the antenna, which says too little about the caller. */
-        if (fault && location->shape != EMCSIP_SHAPE_ARCBAND) {
-            become(location, location->vertices ? EMCSIP_SHAPE_POLYGON : EMCSIP_SHAPE_POINT);
-            if (!location_fault(location)) {
-                warn(warnings, EMCSIP_WARN_LOCATION, "a %s was read as a %s: %s", form->name,
-                     emcsip_shape_name(location->shape), fault);
-                fault = NULL;
-            }
+        const char *of_measure = read_measures(&reader);
+        fault = location_fault(location);
+        if (fault && simplify(location)) {
+            const char *name = emcsip_shape_name(location->shape);
+
+            warn(warnings, EMCSIP_WARN_LOCATION, "%s %s was read as %s %s: %s",
+                 article_for(form->name), form->name, article_for(name), name,
+                 of_measure ? of_measure : fault);
+            fault = NULL;
+        } else if (of_measure && location->shape == EMCSIP_SHAPE_ARCBAND) {
+            fault = of_measure;
         }
     }
-    if (!fault)
-        return EMCSIP_OK;
-    warn(warnings, EMCSIP_WARN_LOCATION, "a location (%s) was ignored: %s", form->name, fault);
-    return EMCSIP_ERR_SYNTAX;
+    if (fault) {
+        warn(warnings, EMCSIP_WARN_LOCATION, "a location (%s) was ignored: %s", form->name, fault);
+        return EMCSIP_ERR_SYNTAX;
+    }
+    if (reader.is_irregular)
+        warn(warnings, EMCSIP_WARN_LOCATION,
+             "the numbers of %s %s are not written as in \"48.2 16.33\"; they were read all the "
+             "same",
+             article_for(form->name), form->name);
+    return EMCSIP_OK;
 }

@@ -1,5 +1,6 @@
 sources += files(
   'centre.c',
+  'coordinates.c',
   'geolocation.c',
   'gml.c',
   'pidf_read.c',

@@ -14,10 +14,12 @@ struct location_list {
     /* Of the last document read. */
     const struct xml_node *presence;
     bool needs_rewriting; /* it cannot be passed on as it is: it is in a HELD response, or faulty */
+    bool was_mended;      /* it was not well-formed */
     bool has_provided_by;
 };
 
-/* Appends the document's locations to `list`, by precedence; they borrow nothing from `xml`. On an
+/* Appends the document's locations to `list`, by precedence; they borrow nothing from `xml`. One
+ * that is not well-formed is mended, with a warning, if that brings a location to light. On an
  * error `list` is as it was. `entity`, `warnings` and `error` may be NULL. */
 emcsip_status pidf_read(struct arena *arena, struct text xml, struct location_list *list,
                         const char **entity, struct warnings *warnings, emcsip_error *error);

@@ -9,6 +9,8 @@ struct reader {
     struct warnings *warnings;
     struct location_list found;
     bool too_many_vertices;
+    uintptr_t root_space;
+    bool is_misplaced; /* a location is not where RFC 4119 puts it */
 };
 
 static const char *read_time(struct reader *reader, struct text text)
@@ -40,7 +42,8 @@ static void read_confidence(struct reader *reader, const struct xml_node *node,
              QUOTED(node->text));
 }
 
-/* Elements of other namespaces are extensions, whatever they are called. */
+/* Elements of other namespaces are extensions, whatever they are called; but one that fell into the
+ * root's namespace has only lost its prefix. */
 static bool read_civic(struct reader *reader, const struct xml_node *address,
                        emcsip_location *location)
 {
@@ -48,7 +51,9 @@ static bool read_civic(struct reader *reader, const struct xml_node *address,
     bool seen[COUNT_OF(civic_names)] = {false};
 
     for (const struct xml_node *node = address->children; node; node = node->next) {
-        if (node->space != address->space || node->text.length == 0)
+        const bool is_own = node->space == address->space;
+
+        if ((!is_own && node->space != reader->root_space) || node->text.length == 0)
             continue;
         for (size_t i = 0; i < COUNT_OF(civic_names); i++) {
             if (seen[i] || !text_is(node->name, civic_names[i]))
@@ -56,6 +61,7 @@ static bool read_civic(struct reader *reader, const struct xml_node *address,
             const emcsip_field field = {civic_names[i], node->text.at};
             ARENA_APPEND(reader->arena, fields, location->civic_count, field);
             seen[i] = true;
+            reader->is_misplaced |= !is_own;
         }
     }
     location->civic = fields;
@@ -64,19 +70,24 @@ static bool read_civic(struct reader *reader, const struct xml_node *address,
     return fields != NULL;
 }
 
+/* Drafts of RFC 4119 had a civilAddress, and some gateways still do. */
+static bool find_shape(struct text element, emcsip_shape *shape)
+{
+    size_t i = 0;
+
+    while (i < COUNT_OF(shape_forms) && !text_is(element, shape_forms[i].element))
+        i++;
+    *shape = i < COUNT_OF(shape_forms) ? (emcsip_shape)i : EMCSIP_SHAPE_CIVIC;
+    return i < COUNT_OF(shape_forms) || text_is(element, "civilAddress");
+}
+
 /* Any other element is left alone with all that it holds: a relative location (RFC 7035) has shapes
  * that are not the caller's place. */
 static void read_location(struct reader *reader, const struct xml_node *node,
                           emcsip_location location)
 {
-    size_t shape = 0;
-
-    while (shape < COUNT_OF(shape_forms) && !text_is(node->name, shape_forms[shape].element))
-        shape++;
-    if (shape == COUNT_OF(shape_forms))
+    if (!find_shape(node->name, &location.shape))
         return;
-    location.shape = (emcsip_shape)shape;
-
     if (location.shape == EMCSIP_SHAPE_CIVIC) {
         if (!read_civic(reader, node, &location))
             return;
@@ -105,14 +116,30 @@ emcsip_status locations_read(struct arena *arena, const struct xml_node *parent,
     return EMCSIP_OK;
 }
 
+static void read_location_info(struct reader *reader, const struct xml_node *info,
+                               emcsip_location shared)
+{
+    const struct xml_node *confidence = xml_child(info, "confidence");
+
+    if (confidence)
+        read_confidence(reader, confidence, &shared);
+    for (const struct xml_node *node = info->children; node; node = node->next) {
+        if (!text_is(node->name, "location"))
+            read_location(reader, node, shared);
+        else
+            for (const struct xml_node *inner = node->children; inner; inner = inner->next)
+                read_location(reader, inner, shared);
+    }
+}
+
 static void read_geopriv(struct reader *reader, const struct xml_node *geopriv,
                          const char *timestamp)
 {
     const struct xml_node *info = xml_child(geopriv, "location-info");
-    const struct xml_node *confidence = xml_child(info, "confidence");
     const struct xml_node *rules = xml_child(geopriv, "usage-rules");
     const struct text method = xml_child_text(geopriv, "method");
-    emcsip_location shared = {
+    const size_t before = reader->found.count;
+    const emcsip_location shared = {
         .size = sizeof shared,
         .method = method.length ? method.at : NULL,
         .timestamp = timestamp,
@@ -122,41 +149,108 @@ static void read_geopriv(struct reader *reader, const struct xml_node *geopriv,
     };
 
     reader->found.has_provided_by |= xml_child(geopriv, "provided-by") != NULL;
-    if (confidence)
-        read_confidence(reader, confidence, &shared);
-    for (const struct xml_node *node = info ? info->children : NULL; node; node = node->next) {
-        const bool wrapper = text_is(node->name, "location") && node->children;
-        read_location(reader, wrapper ? node->children : node, shared);
+    for (; info; info = xml_next(info)) {
+        reader->is_misplaced |= reader->found.count > before;
+        read_location_info(reader, info, shared);
+    }
+    if (reader->found.count == before) {
+        read_location_info(reader, geopriv, shared);
+        reader->is_misplaced |= reader->found.count > before;
     }
 }
 
-static void read_geoprivs(struct reader *reader, const struct xml_node *parent,
-                          const char *timestamp)
+/* Where an element stands, by its parent. */
+enum place { IN_PRESENCE, IN_HOLDER, IN_STATUS, ASTRAY };
+
+/* Reads whatever is, or holds, a location. In place that is a geopriv in a holder or its status. */
+/* NOLINTNEXTLINE(misc-no-recursion): no deeper than EMCSIP_MAX_XML_DEPTH */
+static void search(struct reader *reader, const struct xml_node *node, enum place place,
+                   const char *timestamp)
 {
-    for (const struct xml_node *node = parent ? parent->children : NULL; node; node = node->next)
-        if (text_is(node->name, "geopriv"))
-            read_geopriv(reader, node, timestamp);
+    const emcsip_location bare = {
+        .size = sizeof bare, .timestamp = timestamp, .origin = reader->found.origin};
+    const size_t before = reader->found.count;
+    const bool is_geopriv = text_is(node->name, "geopriv");
+    emcsip_shape shape;
+
+    if (!node->children)
+        return;
+    if (is_geopriv) {
+        read_geopriv(reader, node, timestamp);
+    } else if (text_is(node->name, "location-info")) {
+        read_location_info(reader, node, bare);
+    } else if (place != ASTRAY && find_shape(node->name, &shape)) {
+        read_location(reader, node, bare);
+    } else {
+        const enum place inner =
+            place == IN_HOLDER && text_is(node->name, "status") ? IN_STATUS : ASTRAY;
+
+        for (const struct xml_node *child = node->children; child; child = child->next)
+            search(reader, child, inner, timestamp);
+        return;
+    }
+    reader->is_misplaced |=
+        reader->found.count > before && !(is_geopriv && (place == IN_HOLDER || place == IN_STATUS));
 }
 
-static void read_holders(struct reader *reader, const struct xml_node *presence, const char *name)
+/* By the precedence of RFC 5491 3, and then whatever else there is. */
+static void read_presence(struct reader *reader, const struct xml_node *presence)
 {
-    for (const struct xml_node *node = presence->children; node; node = node->next) {
-        if (!text_is(node->name, name))
-            continue;
-        const char *timestamp = read_time(reader, xml_child_text(node, "timestamp"));
-        read_geoprivs(reader, xml_child(node, "status"), timestamp);
-        read_geoprivs(reader, node, timestamp);
+    static const char *const holders[] = {"device", "tuple", "person"};
+
+    for (size_t i = 0; i < COUNT_OF(holders); i++) {
+        for (const struct xml_node *holder = xml_child(presence, holders[i]); holder;
+             holder = xml_next(holder)) {
+            const char *timestamp = read_time(reader, xml_child_text(holder, "timestamp"));
+
+            for (const struct xml_node *node = holder->children; node; node = node->next)
+                search(reader, node, IN_HOLDER, timestamp);
+        }
     }
+    for (const struct xml_node *node = presence->children; node; node = node->next)
+        if (!text_is(node->name, "device") && !text_is(node->name, "tuple") &&
+            !text_is(node->name, "person"))
+            search(reader, node, IN_PRESENCE, NULL);
+}
+
+/* `problem` is why the document is not well-formed. It stands if mending finds nothing. */
+static emcsip_status read_mended(struct arena *arena, struct text xml, struct location_list *list,
+                                 const char **entity, struct warnings *warnings,
+                                 const emcsip_error *problem)
+{
+    const struct xml_node *root;
+    struct location_list found = *list;
+    emcsip_status status = xml_read_mended(arena, xml, &root);
+
+    if (status == EMCSIP_OK)
+        status = pidf_read_node(arena, root, &found, NULL, NULL, NULL);
+    if (status != EMCSIP_OK || found.count == list->count)
+        return status == EMCSIP_ERR_MEMORY ? status : EMCSIP_ERR_SYNTAX;
+
+    warn(warnings, EMCSIP_WARN_LOCATION, "a PIDF-LO was read in spite of a fault (%s)",
+         problem->text);
+    status = pidf_read_node(arena, root, list, entity, warnings, NULL);
+    if (status == EMCSIP_OK)
+        list->needs_rewriting = list->was_mended = true;
+    return status;
 }
 
 emcsip_status pidf_read(struct arena *arena, struct text xml, struct location_list *list,
                         const char **entity, struct warnings *warnings, emcsip_error *error)
 {
     const struct xml_node *root;
-    const emcsip_status status = xml_read(arena, xml, &root, warnings, error);
+    emcsip_error problem;
+    emcsip_status status = xml_read(arena, xml, &root, warnings, &problem);
 
-    return status == EMCSIP_OK ? pidf_read_node(arena, root, list, entity, warnings, error)
-                               : status;
+    if (status == EMCSIP_OK)
+        return pidf_read_node(arena, root, list, entity, warnings, error);
+    if (status == EMCSIP_ERR_SYNTAX)
+        status = read_mended(arena, xml, list, entity, warnings, &problem);
+    if (status == EMCSIP_ERR_MEMORY)
+        return fail_plainly(error, status);
+    if (status != EMCSIP_OK && error)
+        *error = problem;
+    return status;
 }
 
 emcsip_status pidf_read_node(struct arena *arena, const struct xml_node *root,
@@ -166,21 +260,29 @@ emcsip_status pidf_read_node(struct arena *arena, const struct xml_node *root,
     struct reader reader = {.arena = arena, .warnings = warnings, .found = *list};
 
     /* RFC 5985 6.6: this is what a host gets when it dereferences a location URI with HELD. */
-    reader.found.needs_rewriting =
-        text_is(root->name, "locationResponse") && xml_child(root, "presence");
-    if (reader.found.needs_rewriting)
+    const bool is_wrapped = text_is(root->name, "locationResponse") && xml_child(root, "presence");
+
+    if (is_wrapped)
         root = xml_child(root, "presence");
-    if (!text_is(root->name, "presence"))
+    reader.root_space = root->space;
+    reader.found.presence = root;
+    reader.found.has_provided_by = reader.found.was_mended = false;
+    if (text_is(root->name, "presence"))
+        read_presence(&reader, root);
+    else
+        search(&reader, root, IN_PRESENCE, NULL);
+
+    if (reader.found.count == list->count && !text_is(root->name, "presence") && !arena->failed)
         return fail(error, EMCSIP_ERR_SYNTAX, 0, "not a PIDF-LO: the root element is <%.*s>",
                     QUOTED(root->name));
-
-    reader.found.presence = root;
-    reader.found.has_provided_by = false;
-    read_holders(&reader, root, "device");
-    read_holders(&reader, root, "tuple");
-    read_holders(&reader, root, "person");
     if (reader.found.count == list->count)
         warn(warnings, EMCSIP_WARN_LOCATION, "a PIDF holds no usable location");
+    reader.is_misplaced |= !text_is(root->name, "presence");
+    if (reader.is_misplaced)
+        warn(warnings, EMCSIP_WARN_LOCATION,
+             "a location was read that is not where RFC 4119 puts it: in the one location-info of "
+             "a geopriv, in a tuple, device or person");
+    reader.found.needs_rewriting = is_wrapped || reader.is_misplaced;
 
     if (arena->failed)
         return fail_plainly(error, EMCSIP_ERR_MEMORY);

@@ -51,6 +51,11 @@ void measure_set(emcsip_location *location, const struct measure *measure, doubl
     memcpy((char *)location + measure->offset, &value, sizeof value);
 }
 
+bool measure_is_sound(const struct measure *measure, double value)
+{
+    return measure->is_angle ? fabs(value) <= 360 : value >= 0 && value <= half_way_round_m;
+}
+
 const char *emcsip_shape_name(emcsip_shape shape)
 {
     return (size_t)shape < COUNT_OF(shape_forms) ? shape_forms[shape].name : "unknown";
@@ -116,12 +121,9 @@ static const char *place_fault(const emcsip_location *location)
 
 static const char *size_fault(const emcsip_location *location)
 {
-    for (const struct measure *m = shape_forms[location->shape].measures; m->element; m++) {
-        const double value = measure_get(location, m);
-
-        if (m->is_angle ? !(fabs(value) <= 360) : !(value >= 0 && value <= half_way_round_m))
+    for (const struct measure *m = shape_forms[location->shape].measures; m->element; m++)
+        if (!measure_is_sound(m, measure_get(location, m)))
             return "a length or an angle is out of range";
-    }
     if (location->shape == EMCSIP_SHAPE_ARCBAND &&
         (location->inner_radius_m > location->outer_radius_m || location->opening_angle_deg < 0))
         return "the arc band is inside out";

@@ -34,6 +34,7 @@ static inline bool shape_has_ring(emcsip_shape shape)
 
 double measure_get(const emcsip_location *location, const struct measure *measure);
 void measure_set(emcsip_location *location, const struct measure *measure, double value);
+bool measure_is_sound(const struct measure *measure, double value);
 
 bool is_date_time(struct text text);
 

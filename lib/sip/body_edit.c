@@ -196,27 +196,66 @@ void draft_set_body(struct draft *draft, struct text content_type, struct text c
     draft_set_content(draft, content);
 }
 
+/* Bytes that are as they came stay out of the edits. */
+static void set_content(struct draft *draft, struct text content)
+{
+    const bool was_edited = draft->body_edited;
+    const bool is_same = text_equal(content, body_content(&draft->sip.body));
+    const char *step = draft->body_step;
+
+    draft_set_content(draft, content);
+    if (is_same) {
+        draft->body_edited = was_edited;
+        draft->body_step = step;
+    }
+}
+
 /* The same multipart, framed anew and so no longer encoded. */
 static void set_multipart(struct draft *draft, const struct part *multipart)
 {
     draft_remove(draft, H_CONTENT_ENCODING);
     draft_remove(draft, H_CONTENT_TRANSFER_ENCODING);
     draft_set(draft, H_CONTENT_TYPE, multipart->content_type);
-    draft_set_content(draft, multipart->content);
+    set_content(draft, multipart->content);
 }
 
-/* Makes a part the whole body. */
-static void promote(struct draft *draft, const struct part *part)
+static struct text part_header(const struct part *part, enum header header)
 {
     struct text rest = part->headers;
 
-    draft_set_body(draft, part->content_type.length ? part->content_type : part->type,
-                   part->content);
     for (struct text lines, name, value; part_next_header(&rest, &lines, &name, &value);)
-        for (size_t i = 1; i < COUNT_OF(body_headers) && part->content.length; i++)
-            if (header_named(name) == body_headers[i] && describes_content(part, body_headers[i]))
-                draft_set(draft, body_headers[i], value);
-    draft_set_content(draft, part->content);
+        if (header_named(name) == header)
+            return value;
+    return NO_TEXT;
+}
+
+void draft_set_part(struct draft *draft, const struct part *part)
+{
+    if (part->content.length == 0) {
+        draft_set_body(draft, NO_TEXT, NO_TEXT);
+        return;
+    }
+    draft_set(draft, H_CONTENT_TYPE, part->content_type.length ? part->content_type : part->type);
+    for (size_t i = 1; i < COUNT_OF(body_headers); i++) {
+        const struct text value = part_header(part, body_headers[i]);
+
+        if (value.at && describes_content(part, body_headers[i]))
+            draft_set(draft, body_headers[i], value);
+        else
+            draft_remove(draft, body_headers[i]);
+    }
+    set_content(draft, part->content);
+}
+
+void draft_set_parts(struct draft *draft, struct part multipart, const struct part *parts,
+                     size_t count)
+{
+    struct text bytes[EMCSIP_MAX_PARTS];
+
+    for (size_t i = 0; i < count; i++)
+        bytes[i] = part_bytes(draft->arena, parts[i]);
+    frame(draft->arena, &multipart, bytes, count);
+    set_multipart(draft, &multipart);
 }
 
 /* The whole body as a part, with the header fields that describe it. */
@@ -249,7 +288,7 @@ static void carry_out(struct draft *draft, const struct plan *plan)
     } else if (whole->descendants == 0) {
         draft_set(draft, H_CONTENT_DISPOSITION, piece.part.disposition);
     } else if (piece.part.headers.at) {
-        promote(draft, &piece.part);
+        draft_set_part(draft, &piece.part);
     } else {
         set_multipart(draft, &piece.part);
     }
@@ -276,7 +315,7 @@ void draft_remove_parts(struct draft *draft, bool (*unwanted)(const struct part 
         for (struct part part; splitter_next(&splitter, &part);) {
             part_make_readable(&decoder, &part);
             if (text_is(part.type, SDP_TYPE)) {
-                promote(draft, &part);
+                draft_set_part(draft, &part);
                 return;
             }
         }

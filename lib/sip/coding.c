@@ -25,20 +25,9 @@ static struct text from_quoted_printable(struct arena *arena, struct text text)
     return buffer_text(&out);
 }
 
-static bool is_text_char(char c)
-{
-    return (unsigned char)c >= ' ' || is_space(c);
-}
-
 static bool is_identity(struct text coding)
 {
-    return text_is(coding, "identity") || text_is(coding, "binary") || text_is(coding, "8bit") ||
-           text_is(coding, "7bit");
-}
-
-static bool is_compression(struct text coding)
-{
-    return text_is(coding, "gzip") || text_is(coding, "x-gzip") || text_is(coding, "deflate");
+    return text_is_listed(coding, "identity,binary,8bit,7bit");
 }
 
 /* These return why `*content` stays as it is, or NULL. A salvage takes what there is. */
@@ -67,19 +56,20 @@ static const char *undo(struct decoder *decoder, struct text coding, bool salvag
                         struct text *content)
 {
     /* A gateway that decodes a body may leave its label, and some put a charset there. */
-    const bool is_text = text_all(*content, is_text_char) && text_is_utf8(*content);
+    const bool is_text = text_is_printable(*content) && text_is_utf8(*content);
 
     if (text_is(coding, "quoted-printable")) {
         *content = from_quoted_printable(decoder->arena, *content);
     } else if (text_is(coding, "base64") && is_base64(*content)) {
         *content = base64_decode(decoder->arena, *content);
+    } else if (is_gzip(*content) || (!is_text && text_is_listed(coding, "gzip,x-gzip,deflate"))) {
+        return decompress(decoder, salvage, content);
     } else if (is_text || text_is(coding, "base64")) {
         warn(decoder->warnings, EMCSIP_WARN_BODY,
              "content that is labelled %.*s is not so encoded, and was read as it is",
              QUOTED(coding));
     } else {
-        return is_compression(coding) ? decompress(decoder, salvage, content)
-                                      : "that coding is not supported";
+        return "that coding is not supported";
     }
     return NULL;
 }
@@ -119,7 +109,7 @@ static struct text decode(struct decoder *decoder, const struct part *part, bool
     list_codings(&codings, part->encoding);
     list_codings(&codings, part->transfer_encoding);
 
-    const char *fault = codings.count > MAX_CODINGS ? "that is the limit" : NULL;
+    const char *fault = codings.count > MAX_CODINGS && !salvage ? "that is the limit" : NULL;
     while (!fault && codings.count) {
         name = codings.names[--codings.count];
         fault = undo(decoder, name, salvage, &content);

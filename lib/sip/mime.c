@@ -164,7 +164,8 @@ static bool starts_as_location(struct text content)
 {
     if (text_starts(content, "\xEF\xBB\xBF"))
         content = text_skip(content, 3);
-    return text_starts(content, "<") && text_find(content, TEXT("location-info"));
+    return text_starts(content, "<") &&
+           (text_find(content, TEXT("location-info")) || text_find(content, TEXT("geopriv>")));
 }
 
 /* The content outweighs a label that it plainly contradicts. */
@@ -237,7 +238,7 @@ static struct text *member_for(struct part *part, enum header header)
                                                    : NULL;
 }
 
-static struct part read_part(struct text raw)
+struct part part_read(struct text raw)
 {
     struct part part = {.raw = raw};
     struct text rest = raw;
@@ -271,7 +272,7 @@ bool splitter_next(struct splitter *splitter, struct part *part)
     struct delimiter next = {.before = splitter->rest, .closing = true, .irregular = true};
 
     if (splitter->strays.length) {
-        *part = read_part(take_stray(&splitter->strays));
+        *part = part_read(take_stray(&splitter->strays));
         return true;
     }
     if (!splitter->rest.at)
@@ -283,7 +284,7 @@ bool splitter_next(struct splitter *splitter, struct part *part)
     splitter->rest = next.closing ? NO_TEXT : next.after;
     if (!delimited && text_trim(next.before).length == 0)
         return false;
-    *part = read_part(next.before);
+    *part = part_read(next.before);
     multipart->bad_framing |= part->bad_headers;
     return true;
 }

@@ -62,6 +62,9 @@ const struct part *body_find_id(const struct body *body, struct text id);
 /* Takes the next of a part's headers: its lines, its name, and its value, which may be folded. */
 bool part_next_header(struct text *rest, struct text *lines, struct text *name, struct text *value);
 
+/* Tells a part's headers from its content, and no more. */
+struct part part_read(struct text raw);
+
 /* Goes through one level of a multipart, without limits and without decoding. */
 struct splitter {
     struct part *multipart;
@@ -72,7 +75,7 @@ struct splitter {
 struct splitter splitter_open(struct part *multipart);
 bool splitter_next(struct splitter *splitter, struct part *part);
 
-/* Takes one of a splitter's parts from what its headers say to what it is. */
+/* Takes such a part from what its headers say to what it is. */
 struct decoder;
 void part_make_readable(struct decoder *decoder, struct part *part);
 

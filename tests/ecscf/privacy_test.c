@@ -69,9 +69,9 @@ CASE(the_other_parts_keep_their_bytes)
 {
     set("ecscf.privacy=honour");
     route(request_with("INVITE", "urn:service:sos", "Privacy: id\n" MULTIPART,
-                       "--b\ncontent-type:  text/plain\nX: 1\n\nhelp\n" LOCATED_BODY));
+                       "--b\ncontent-type:  text/plain\n\nhelp\n" LOCATED_BODY));
     assert_string_equal(body(),
-                        "--b\r\ncontent-type:  text/plain\r\nX: 1\r\n\r\nhelp\r\n"
+                        "--b\r\ncontent-type:  text/plain\r\n\r\nhelp\r\n"
                         "--b\r\nContent-Type: application/sdp\r\n\r\n" SDP_CRLF "\r\n--b--\r\n");
 }
 

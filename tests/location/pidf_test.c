@@ -237,7 +237,10 @@ CASE(a_position_that_cannot_be_trusted_is_left_out)
     static const char *const infos[] = {
         POINT("91 0"),
         POINT("0 181"),
-        POINT("48,2 16,3"),
+        POINT("48,2"),
+        POINT("48.2 16,3"),
+        POINT("48,2,16,3"),
+        POINT("48,2, 16,3"),
         POINT("48"),
         POINT("1 2 3 4"),
         POINT("NaN 0"),
@@ -262,7 +265,7 @@ CASE(a_good_position_with_a_bad_size_is_kept)
     assert_int_equal(only(SHAPE("Circle", FLAT, POS("1 2") M("radius", "-5")))->shape,
                      EMCSIP_SHAPE_POINT);
     assert_int_equal(
-        only(SHAPE("Circle", FLAT, POS("1 2") "<gs:radius uom='ft'>5</gs:radius>"))->shape,
+        only(SHAPE("Circle", FLAT, POS("1 2") "<gs:radius uom='furlong'>5</gs:radius>"))->shape,
         EMCSIP_SHAPE_POINT);
     assert_int_equal(only(SHAPE("Sphere", FLAT, POS("1 2") M("radius", "5")))->shape,
                      EMCSIP_SHAPE_CIRCLE);

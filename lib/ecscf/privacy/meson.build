@@ -1,0 +1,7 @@
+sources += files(
+  'fields.c',
+  'parts.c',
+  'sdp.c',
+  'traces.c',
+  'withhold.c',
+)

@@ -1,0 +1,46 @@
+/* What the files of this folder share. */
+#ifndef ECSCF_PRIVACY_SCREEN_H
+#define ECSCF_PRIVACY_SCREEN_H
+
+#include "ecscf/privacy/withhold.h"
+
+/* One message being screened. */
+struct screen {
+    struct draft *draft;
+    struct arena *arena;
+    const struct withholding *asked;
+
+    /* The caller, as the message gave it: the last digits of numbers, and users in lower case. */
+    struct texts numbers;
+    struct texts users;
+};
+
+/* traces.c: the second test, for what is of a harmless kind but may hold anything. */
+
+void learn_caller(struct screen *screen);
+
+/* Whether a text has one of the caller's numbers or users, or a location in a machine's form. */
+bool gives_away(const struct screen *screen, struct text text);
+
+/* That, or as many digits in a row as any telephone number or position would have. */
+bool may_give_away(const struct screen *screen, struct text text);
+
+bool holds_location_data(struct arena *arena, struct text text);
+
+/* fields.c. The parts come first, since a Call-Info value goes with the part that it names. */
+void screen_fields(const struct screen *screen);
+
+/* A value with only its flags and the parameters in `allowed`, a list with commas. */
+struct text screened_value(const struct screen *screen, struct text value, const char *allowed);
+
+#define CONTENT_TYPE_PARAMS "charset,format"
+#define DISPOSITION_PARAMS "handling"
+
+/* parts.c */
+void screen_body(const struct screen *screen);
+
+/* sdp.c. The session description that `text` holds, less what identifies the caller; absent if it
+ * holds none. Unless it `is_labelled` as SDP, it takes a v= and an m= line to be one. */
+struct text screened_sdp(const struct screen *screen, struct text text, bool is_labelled);
+
+#endif

@@ -1,0 +1,153 @@
+/* Finding the caller's number, name or position in a text. */
+#include "ecscf/privacy/screen.h"
+
+#include "base/base64.h"
+#include "base/escape.h"
+#include "ims/device.h"
+#include "ims/number.h"
+#include "sip/coding.h"
+
+enum {
+    TELLING_DIGITS = 6,
+    SUBSCRIBER_DIGITS = 7, /* what is left of a number in any national or local form */
+    SHORTEST_USER = 3,
+    MOST_TRACES = 8,
+};
+
+static void learn_number(struct screen *screen, struct text number)
+{
+    if (number.length >= SUBSCRIBER_DIGITS && screen->numbers.count < MOST_TRACES)
+        texts_add(screen->arena, &screen->numbers,
+                  text_skip(number, number.length - SUBSCRIBER_DIGITS));
+}
+
+static void learn_from(struct screen *screen, enum header header)
+{
+    struct values values = sip_values(&screen->draft->sip, header);
+
+    for (struct text value; values_next(&values, &value);) {
+        const struct uri uri = uri_parse(address_parse(value).uri);
+        const struct text number = number_in(screen->arena, &uri);
+        const struct text user = percent_decode(screen->arena, value_head(uri.user));
+
+        if (number.at)
+            learn_number(screen, number);
+        else if (user.length >= SHORTEST_USER && !text_is(user, "anonymous") &&
+                 screen->users.count < MOST_TRACES)
+            texts_add(screen->arena, &screen->users, text_lower(screen->arena, user));
+    }
+}
+
+void learn_caller(struct screen *screen)
+{
+    learn_from(screen, screen->asked->callers_field);
+    learn_from(screen, H_P_ASSERTED_IDENTITY);
+    learn_from(screen, H_P_PREFERRED_IDENTITY);
+    learn_number(screen, device_digits(screen->arena, &screen->draft->sip));
+}
+
+static bool is_separator(char c)
+{
+    return is_one_of(c, " -.,()/");
+}
+
+/* Takes the next digits that only separators stand between. An IPv4 address is no number. */
+static bool next_digits(struct text *rest, struct buffer *digits)
+{
+    size_t start = 0;
+
+    while (start < rest->length && !is_digit(rest->at[start]))
+        start++;
+
+    size_t end = start;
+    digits->length = 0;
+    for (; end < rest->length && (is_digit(rest->at[end]) || is_separator(rest->at[end])); end++)
+        if (is_digit(rest->at[end]))
+            buffer_add_char(digits, rest->at[end]);
+    if (host_family(text_trim(text_skip(text_head(*rest, end), start))) == IP_V4)
+        digits->length = 0;
+    *rest = text_skip(*rest, end);
+    return end > start;
+}
+
+static bool has_word(struct text text, struct text word)
+{
+    for (const char *at, *start = text.at; (at = text_find(text, word));) {
+        text = text_between(at + word.length, text_end(text));
+        if ((at == start || !is_alnum(at[-1])) && (text.length == 0 || !is_alnum(text.at[0])))
+            return true;
+    }
+    return false;
+}
+
+static bool has_location_mark(struct arena *arena, struct text text)
+{
+    /* PIDF-LO and GML, a geo URI, and Advanced Mobile Location. */
+    static const char *const marks[] = {"location-info", "civicaddress", ":pos>",   "<pos>",
+                                        "poslist",       "coordinates>", "srsname", "a\"ml="};
+
+    text = text_lower(arena, text);
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (text_find(text, text_of(marks[i])))
+            return true;
+    for (const char *at; (at = text_find(text, TEXT("geo:")));) {
+        text = text_between(at + strlen("geo:"), text_end(text));
+        if (text.length && (is_digit(text.at[0]) || text.at[0] == '-'))
+            return true;
+    }
+    return false;
+}
+
+static bool has_location_data(struct arena *scratch, struct text text)
+{
+    const struct text hidden = is_base64(text) ? base64_decode(scratch, text) : NO_TEXT;
+
+    return has_location_mark(scratch, percent_decode(scratch, text)) || is_gzip(hidden) ||
+           has_location_mark(scratch, hidden);
+}
+
+static bool has_identity(const struct screen *screen, struct arena *scratch, struct text text,
+                         size_t telling_digits)
+{
+    struct buffer digits = buffer_in(scratch);
+
+    text = text_lower(scratch, percent_decode(scratch, text));
+    for (size_t i = 0; i < screen->users.count; i++)
+        if (has_word(text, screen->users.items[i]))
+            return true;
+    while (next_digits(&text, &digits)) {
+        if (digits.length >= telling_digits)
+            return true;
+        for (size_t i = 0; i < screen->numbers.count; i++)
+            if (text_find(buffer_text(&digits), screen->numbers.items[i]))
+                return true;
+    }
+    return false;
+}
+
+/* A message may have thousands of values, so the copies that are searched do not pile up. */
+static bool has_trace(const struct screen *screen, struct text text, size_t telling_digits)
+{
+    struct arena scratch = {0};
+    const bool found =
+        has_location_data(&scratch, text) || has_identity(screen, &scratch, text, telling_digits);
+
+    screen->arena->failed |= scratch.failed;
+    arena_free(&scratch);
+    return found;
+}
+
+bool holds_location_data(struct arena *arena, struct text text)
+{
+    return has_trace(&(struct screen){.arena = arena}, text, SIZE_MAX);
+}
+
+bool gives_away(const struct screen *screen, struct text text)
+{
+    return has_trace(screen, text, SIZE_MAX);
+}
+
+bool may_give_away(const struct screen *screen, struct text text)
+{
+    return has_trace(screen, text, TELLING_DIGITS);
+}

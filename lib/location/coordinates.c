@@ -1,0 +1,119 @@
+#include "location/coordinates.h"
+
+#include "base/decimal.h"
+
+/* Takes the next run of characters between white space, or commas if `commas` is set. */
+static bool next_word(struct text *rest, bool commas, struct text *word)
+{
+    size_t start = 0;
+
+    while (start < rest->length &&
+           (is_space(rest->at[start]) || (commas && rest->at[start] == ',')))
+        start++;
+    size_t end = start;
+    while (end < rest->length && !is_space(rest->at[end]) && !(commas && rest->at[end] == ','))
+        end++;
+    *word = text_skip(text_head(*rest, end), start);
+    *rest = text_skip(*rest, end);
+    return word->length > 0;
+}
+
+/* RFC 4119's gml:coordinates may be "37:46:30N". `letters` names the two hemispheres. */
+static bool read_sexagesimal(struct text word, const char *letters, double *degrees)
+{
+    static const double per_degree[] = {1, 60, 3600};
+    const char side = to_lower(word.at[word.length - 1]);
+
+    if (!is_one_of(side, letters))
+        return false;
+    word.length--;
+    *degrees = 0;
+    for (size_t i = 0; word.at; i++) {
+        double piece;
+
+        if (i == COUNT_OF(per_degree) || !text_to_double(text_cut(&word, ':'), &piece) ||
+            piece < 0 || (i > 0 && piece >= 60))
+            return false;
+        *degrees += piece / per_degree[i];
+    }
+    if (side == letters[1])
+        *degrees = -*degrees;
+    return true;
+}
+
+size_t position_take(struct text *rest, bool legacy, size_t most, emcsip_position *position)
+{
+    double numbers[3] = {0, 0, 0};
+    size_t count = 0;
+
+    for (struct text word; count < most && next_word(rest, legacy, &word); count++)
+        if (!text_to_double(word, &numbers[count]) &&
+            !(legacy && count < 2 && read_sexagesimal(word, count ? "ew" : "ns", &numbers[count])))
+            return 0;
+    *position = (emcsip_position){numbers[0], numbers[1], numbers[2]};
+    return count < 2 ? 0 : count;
+}
+
+static size_t read_whole(struct text text, bool legacy, emcsip_position *position)
+{
+    const size_t count = position_take(&text, legacy, 3, position);
+
+    return text.length ? 0 : count;
+}
+
+static struct text with_points(struct arena *arena, struct text text)
+{
+    struct buffer out = buffer_in(arena);
+
+    for (size_t i = 0; i < text.length; i++)
+        buffer_add_char(&out, (char)(text.at[i] == ',' ? '.' : text.at[i]));
+    return buffer_text(&out);
+}
+
+/* A handset that prints in its user's locale writes "48,2 16,33". */
+static bool has_decimal_commas(struct text text)
+{
+    size_t words = 0;
+
+    if (text_find_char(text, '.') || !text_find_char(text, ','))
+        return false;
+    for (struct text word; next_word(&text, false, &word); words++)
+        if (text_ends(word, ",") || text_starts(word, ","))
+            return false;
+    return words > 1;
+}
+
+size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_position *position,
+                     bool *is_irregular)
+{
+    size_t count = legacy && has_decimal_commas(text) ? 0 : read_whole(text, legacy, position);
+
+    if (count)
+        return count;
+    if (has_decimal_commas(text)) {
+        count = read_whole(with_points(arena, text), false, position);
+    } else if (text_find_char(text, '.')) {
+        /* In "48.2 16,33" the comma could be either, so all gaps must have one or none. */
+        size_t commas = 0;
+
+        for (size_t i = 0; i < text.length; i++)
+            commas += text.at[i] == ',';
+        count = read_whole(text, true, position);
+        count = commas == 0 || commas + 1 == count ? count : 0;
+    }
+    *is_irregular |= count > 0;
+    return count;
+}
+
+bool quantity_read(struct arena *arena, struct text text, double *number, bool *is_irregular)
+{
+    struct text fraction = text;
+
+    if (text_to_double(text, number))
+        return true;
+    text_cut(&fraction, ',');
+    if (!fraction.at || fraction.length == 3 || !text_to_double(with_points(arena, text), number))
+        return false;
+    *is_irregular = true;
+    return true;
+}
