@@ -1,4 +1,4 @@
-/* An LRF's state: its reference identifiers, a record of each live call, and its subscriptions. */
+/* An LRF's state: its reference identifiers, a record of each call, and its subscriptions. */
 #ifndef EMCSIP_POOL_H
 #define EMCSIP_POOL_H
 
@@ -66,11 +66,43 @@ EMCSIP_API void emcsip_pool_each(const emcsip_pool *pool,
 EMCSIP_API emcsip_status emcsip_pool_release(emcsip_pool *pool, const char *reference,
                                              int64_t now_ms);
 
+/* A call is remembered for a while after its end, to serve its location URI and to tell other LRFs.
+ * A host that is short of memory forgets up to `count` of those, oldest first, and is told how many
+ * went. */
+EMCSIP_API size_t emcsip_pool_shed(emcsip_pool *pool, size_t count);
+
+/* Replication. A pool numbers its changes, and hands out the records that have changed since a
+ * number. Merging them into another pool is idempotent, and their order does not matter. LRFs that
+ * do so for each other need lrf.references that do not overlap. doc/lrf.md has the rules. */
+
+typedef enum emcsip_pool_records {
+    EMCSIP_POOL_CALLS,        /* for other LRFs, and for this one's journal */
+    EMCSIP_POOL_SUBSCRIPTIONS /* for its journal alone */
+} emcsip_pool_records;
+
+/* The number of the latest change. Saving and loading keep it. */
+EMCSIP_API uint64_t emcsip_pool_cursor(const emcsip_pool *pool);
+
+/* Gives the records that changed after `*cursor`, which is 0 for all, as one block of the kind
+ * EMCSIP_STATE_CHANGES, and moves `*cursor` past them. It stops at the record that takes the block
+ * past `most_bytes`. If there are none, `*bytes` is NULL and `*size` 0. The caller frees `*bytes`
+ * with emcsip_free(). */
+EMCSIP_API emcsip_status emcsip_pool_export(const emcsip_pool *pool, uint64_t *cursor,
+                                            emcsip_pool_records records, size_t most_bytes,
+                                            void **bytes, size_t *size);
+
+/* Merges such a block. What is news to the pool counts as its own change, and nothing else does.
+ * After EMCSIP_ERR_MEMORY some records may have been merged, and the block can be given again.
+ * EMCSIP_ERR_STATE: the bytes are no such block. */
+EMCSIP_API emcsip_status emcsip_pool_import(const emcsip_policy *policy, emcsip_pool *pool,
+                                            const void *bytes, size_t size, int64_t now_ms,
+                                            emcsip_error *error);
+
 /* When emcsip_lrf_poll() next has work, or EMCSIP_NEVER. */
 EMCSIP_API int64_t emcsip_pool_due(const emcsip_pool *pool);
 
-/* How many identifiers the pool has in all, how many calls hold one, how many calls it has a record
- * of, and how many subscriptions. */
+/* How many identifiers the pool has in all, how many calls hold one that it gave, how many live
+ * calls it has a record of, and how many subscriptions. */
 EMCSIP_API size_t emcsip_pool_capacity(const emcsip_pool *pool);
 EMCSIP_API size_t emcsip_pool_in_use(const emcsip_pool *pool);
 EMCSIP_API size_t emcsip_pool_call_count(const emcsip_pool *pool);

@@ -19,7 +19,10 @@ typedef struct emcsip_allocator {
 typedef enum emcsip_state_kind {
     EMCSIP_STATE_CALL = 1,
     EMCSIP_STATE_NOTIFIER,
-    EMCSIP_STATE_POOL
+    EMCSIP_STATE_POOL,
+    EMCSIP_STATE_CHANGES, /* of a pool, from emcsip_pool_export() */
+    EMCSIP_STATE_HEALTH,
+    EMCSIP_STATE_CHATS
 } emcsip_state_kind;
 
 /* Checks the saved state at the start of `bytes` and tells its kind and length, so that several can

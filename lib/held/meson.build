@@ -1,1 +1,4 @@
-sources += files()
+sources += files(
+  'read.c',
+  'write.c',
+)

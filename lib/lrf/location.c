@@ -1,7 +1,8 @@
-/* 5.12.2 items 5 and 6, and item 5 of text C: the five ways to return a location. */
+/* The five ways to return a location: 5.12.2 items 5 and 6, and Geolocation in the 300 itself. */
 #include "lrf/lrf.h"
 
 #include "base/date.h"
+#include "base/hash.h"
 #include "ims/number.h"
 #include "sip/body_edit.h"
 
@@ -11,18 +12,35 @@ enum { MOST_CONTACT_BYTES = EMCSIP_MAX_MESSAGE_SIZE * 3 / 4 };
 static const char *const other_form = "policy does not ask for this form";
 static const char *const no_location = "the LRF has no location for the caller";
 
-/* Anyone who has the URL can read the location, so its token has 128 bits. */
-static struct text location_url(struct lrf_run *run)
+struct text location_url_of(struct arena *arena, const emcsip_policy *policy, struct text token)
 {
-    const struct text template = run->base.policy->lrf.location_url;
+    const struct text template = policy->lrf.location_url;
     const struct text placeholder = TEXT(TOKEN_PLACEHOLDER);
     const char *at = text_find(template, placeholder);
 
-    if (!run->call.token.length)
-        run->call.token = run_long_secret(&run->base);
-    run->base.result->location_token = run_keep(&run->base, run->call.token);
-    return JOIN(run->base.arena, text_between(template.at, at), run->call.token,
+    return JOIN(arena, text_between(template.at, at), token,
                 text_between(at + placeholder.length, text_end(template)));
+}
+
+/* Without a pool to count calls, they differ only by their requests. */
+static uint64_t call_digest(const struct lrf_run *run)
+{
+    const struct call_record *call = &run->call;
+    const struct text texts[] = {call->caller.uri, call->caller.from, call->caller.contact};
+    uint64_t digest = call->transaction + (run->pool ? run->pool->changes : 0);
+
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        digest = hash_digest(digest, texts[i]);
+    return digest;
+}
+
+/* Anyone who has the URL can read the location, so its token has 128 bits. */
+static struct text location_url(struct lrf_run *run)
+{
+    if (!run->call.token.length)
+        run->call.token = secret_for(run, call_digest(run));
+    run->base.result->location_token = run_keep(&run->base, run->call.token);
+    return location_url_of(run->base.arena, run->base.policy, run->call.token);
 }
 
 static struct text location_reference(struct lrf_run *run)
@@ -43,7 +61,7 @@ static struct text location_object(struct lrf_run *run)
         !text_find_char(location_info->best_document, '\0'))
         return location_info->best_document;
     if (count)
-        pidf_write(&out, run->call.caller, location_info->locations.items, count, NULL);
+        pidf_write(&out, run->call.caller.uri, location_info->locations.items, count, NULL);
     return buffer_text(&out);
 }
 
@@ -57,8 +75,8 @@ struct outcome return_external_body(struct lrf_run *run)
 
     draft_set_body(&run->base.draft,
                    JOIN(arena, TEXT("message/external-body;access-type=\"URL\";expiration=\""),
-                        date_for_sip(arena, run->call.entry.due_ms), TEXT("\";URL=\""),
-                        location_url(run), TEXT("\"")),
+                        date_for_sip(arena, earlier(run->call.expires_ms, LATEST_TIME_MS)),
+                        TEXT("\";URL=\""), location_url(run), TEXT("\"")),
                    TEXT("Content-Type: " PIDF_TYPE "\r\n"
                         "Content-Disposition: render;handling=optional\r\n\r\n"));
     return applied("a message/external-body has the location's URL");
@@ -109,7 +127,6 @@ static struct outcome put_in_contacts(struct lrf_run *run, struct text headers)
         BUFFER_ADD(own, TEXT("&"), headers);
         any = true;
     }
-    write_contacts(run);
     return any ? applied("each Contact on IP has the location") : skipped("no PSAP is on IP");
 }
 
@@ -138,7 +155,7 @@ struct outcome return_location_in_contacts(struct lrf_run *run)
     return put_value_in_response(run, pidf);
 }
 
-/* 5.12.2 item 5 of text C. */
+/* This form is in a change request to 5.12.2, and not in the published standard. */
 struct outcome return_location_in_header(struct lrf_run *run)
 {
     if (run->base.policy->lrf.location == LOCATION_HEADER_REFERENCE)

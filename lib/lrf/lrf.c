@@ -14,15 +14,53 @@ static struct outcome mark_for_logging(struct lrf_run *run)
                                  : skipped("the message has neither P-Debug-ID nor logme");
 }
 
+/* Tells whether the call has expired. Whatever else its timer was for is done. */
+static bool attend_to(struct lrf_run *run, struct call_record *call)
+{
+    const int64_t now_ms = run->base.host->now_ms;
+
+    if (call->life != LIVE) {
+        table_remove(&run->pool->calls, call);
+    } else if (call->expires_ms <= now_ms) {
+        pool_end_call(run->pool, call, LAPSED, call->expires_ms);
+        return true;
+    } else {
+        if (call_needs_following(run->pool, call)) {
+            run->base.status = plan_location_watch(run, call);
+            call->here.follows = run->base.status == EMCSIP_OK;
+        }
+        pool_check_call(run->pool, call, now_ms);
+    }
+    return false;
+}
+
+/* A standalone request has no end to be told of. */
 struct outcome expire_calls(struct lrf_run *run)
 {
-    const size_t count = run->pool ? pool_expire(run->pool, run->base.host->now_ms) : 0;
+    struct call_record *call = NULL;
+    size_t expired = 0;
+    size_t unheard_of = 0;
 
-    if (count == 0)
-        return skipped("no call is overdue");
-    warn(&run->base.warnings, EMCSIP_WARN_POOL, "calls that expired with no word of their end: %zu",
-         count);
-    return applied("the overdue calls were ended");
+    while (run->pool && run->base.status == EMCSIP_OK &&
+           (call = table_first_due(&run->pool->calls, run->base.host->now_ms))) {
+        if (attend_to(run, call)) {
+            expired++;
+            unheard_of += call->has_dialogs;
+        }
+    }
+    if (unheard_of)
+        warn(&run->base.warnings, EMCSIP_WARN_POOL,
+             "calls that expired with no word of their end: %zu", unheard_of);
+    return expired ? applied("the overdue calls were ended") : skipped("no call is overdue");
+}
+
+struct text secret_for(struct lrf_run *run, uint64_t subject)
+{
+    struct buffer secret = buffer_in(run->base.arena);
+
+    for (int half = 0; half < 2; half++)
+        buffer_add_hex(&secret, hash_digest(subject, run_secret(&run->base)), 16);
+    return buffer_text(&secret);
 }
 
 /* A configured URI is preferred, since it has the right transport and name. A load balancer may
@@ -30,13 +68,11 @@ struct outcome expire_calls(struct lrf_run *run)
 struct text sending_ecscf(struct lrf_run *run, const struct sip *request)
 {
     const struct texts *configured = &run->base.policy->lrf.ecscfs;
-    const struct via via = via_parse(sip_first(request, H_VIA));
-    const struct endpoint sender = endpoint_parse(via.sent_by);
     struct values vias = sip_values(request, H_VIA);
 
     if (configured->count == 1)
         return uri_parse(configured->items[0]).bare;
-    for (struct text value; values_next(&vias, &value);) {
+    for (struct text value; configured->count && values_next(&vias, &value);) {
         const struct via hop = via_parse(value);
         const struct uri node = {.scheme = text_is(hop.transport, "TLS") ? SCHEME_SIPS : SCHEME_SIP,
                                  .endpoint = endpoint_parse(hop.sent_by)};
@@ -47,7 +83,9 @@ struct text sending_ecscf(struct lrf_run *run, const struct sip *request)
                 return uri.bare;
         }
     }
-    if (!sender.valid)
+
+    const struct via via = via_parse(sip_first(request, H_VIA));
+    if (!endpoint_parse(via.sent_by).valid)
         return configured->count ? configured->items[0] : NO_TEXT;
 
     const bool udp = text_is(via.transport, "UDP") || !text_all(via.transport, is_alpha);
@@ -62,6 +100,8 @@ emcsip_status lrf_open(struct lrf_run *run, const emcsip_policy *policy, const e
 
     *run = (struct lrf_run){.pool = pool, .message = message};
     const emcsip_status status = run_open(&run->base, policy, EMCSIP_ROLE_LRF, host, result);
+    if (status == EMCSIP_OK && pool)
+        pool->rules = pool_rules_of(policy);
     if (status == EMCSIP_OK && message) {
         run_take(&run->base, message);
         RUN_STEPS(run, steps);
@@ -69,39 +109,24 @@ emcsip_status lrf_open(struct lrf_run *run, const emcsip_policy *policy, const e
     return status;
 }
 
-static void update_calls(struct lrf_run *run, uint64_t reporter)
-{
-    const uint32_t lifetime_s = run->base.policy->lrf.reference_lifetime_s;
-
-    for (size_t i = 0; i < run->update_count; i++) {
-        const struct call_update *update = &run->updates[i];
-        struct live_call *call = update->call;
-
-        if (update->state == EMCSIP_DIALOG_TERMINATED) {
-            pool_end_call(run->pool, call, run->base.host->now_ms);
-            continue;
-        }
-        call->state = update->state;
-        call->dialog = update->dialog;
-        call->reporter = reporter;
-        call->repeated &= update->state != EMCSIP_DIALOG_CONFIRMED;
-        table_schedule(&run->pool->calls, call, run_after_s(&run->base, lifetime_s));
-    }
-}
-
-/* A run stores at most one record, and nothing that follows can fail. */
+/* Whatever can fail comes first. */
 static emcsip_status commit(struct lrf_run *run)
 {
-    const uint64_t reporter = hash_digest(0, run->subscription.subject);
+    emcsip_pool *pool = run->pool;
+    struct call_record *call = run->call.id.length ? table_stage(&pool->calls, &run->call) : NULL;
 
-    if (run->call.reference.length || run->call.token.length)
-        return pool_put_call(run->pool, &run->call);
-    if (run->forget)
-        table_remove(&run->pool->subscriptions, run->stored);
-    else if (run->subscription.subject.length &&
-             !table_put(&run->pool->subscriptions, &run->subscription))
+    if (run->call.id.length && !call)
         return EMCSIP_ERR_MEMORY;
-    update_calls(run, reporter);
+    if (run->forget) {
+        table_remove(&pool->subscriptions, run->stored);
+    } else if (run->subscription.subject.length &&
+               pool_put_subscription(pool, &run->subscription) != EMCSIP_OK) {
+        table_discard(&pool->calls, call);
+        return EMCSIP_ERR_MEMORY;
+    }
+    if (call)
+        pool_insert_call(pool, call, run->base.host->now_ms);
+    apply_updates(run);
     return EMCSIP_OK;
 }
 

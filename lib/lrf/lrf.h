@@ -2,7 +2,7 @@
 #ifndef LRF_LRF_H
 #define LRF_LRF_H
 
-#include "lrf/pool.h"
+#include "lrf/pool/pool.h"
 #include "procedure/facts.h"
 #include "procedure/originate.h"
 
@@ -12,30 +12,34 @@
 struct contact {
     struct uri uri;
     struct buffer headers;
+    bool as_request_uri;
 };
 
-/* A change to a stored call, made once the run has succeeded. */
+/* What a NOTIFY makes of a stored call's dialogs. */
 struct call_update {
-    struct live_call *call;
-    emcsip_dialog_state state;
-    uint64_t dialog;
+    struct call_record *call;
+    struct dialogs dialogs;
+    bool was_reported_live;
 };
 
 struct lrf_run {
     struct run base;
     emcsip_pool *pool;             /* read-only until lrf_close(), but for what is overdue */
     const emcsip_message *message; /* the one received, or NULL */
+    struct call_record call;       /* as it will be; it is stored if it has an id */
 
     /* 5.12.2 */
     struct location_info location_info;
+    const struct call_record *known; /* what earlier requests of the call have left, or NULL */
+    struct contact pinned;           /* a chat's PSAP */
     struct contact *contacts;
     size_t contact_count;
-    struct live_call call; /* to be stored if it has a reference or a token */
 
     /* 5.12.3 */
     struct subscription *stored;      /* the one concerned, or NULL */
     struct subscription subscription; /* as it will be; it is stored if it has a subject */
     bool forget;                      /* `stored` is to be removed instead */
+    bool is_overtaken;                /* a later NOTIFY has been taken */
     struct call_update *updates;
     size_t update_count;
 
@@ -56,19 +60,72 @@ lrf_step expire_calls;
 /* The URI of the E-CSCF that sent a request; absent if nothing tells. */
 struct text sending_ecscf(struct lrf_run *run, const struct sip *request);
 
-/* redirect.c */
-void write_contacts(struct lrf_run *run);
+/* 32 secret hex digits, which differ for each `subject` even if the host repeats its random bytes.
+ */
+struct text secret_for(struct lrf_run *run, uint64_t subject);
+
+/* identity.c. The first makes `call` what the request makes of its record, and the second has that
+ * stored if there is anything to remember. */
+void recall_call(struct lrf_run *run, const struct sip *request);
+void remember_call(struct lrf_run *run);
+lrf_step give_reference;
+
+static inline bool is_repeated(const struct lrf_run *run)
+{
+    return run->known && run->known->transaction == run->call.transaction;
+}
 
 /* location.c */
 lrf_step return_external_body, return_location_in_contacts, return_location_in_header;
+struct text location_url_of(struct arena *arena, const emcsip_policy *policy, struct text token);
+
+/* update.c */
+lrf_step keep_location, take_notified_location;
+
+/* The call that a host names by its identifier or its location token, or NULL. */
+struct call_record *find_named_call(struct lrf_run *run, const char *name);
+
+/* callback.c */
+bool is_callback(struct arena *arena, const emcsip_policy *policy, const emcsip_pool *pool,
+                 const struct sip *request);
+lrf_step redirect_callback;
+
+/* The call that a PSAP may reach or ask about by an identifier, or NULL. */
+const struct call_record *reachable_holder(struct arena *arena, const emcsip_policy *policy,
+                                           const emcsip_pool *pool, struct text reference,
+                                           int64_t now_ms);
+
+/* The caller's number, or else some URI of theirs; absent if they have none. */
+struct text callback_uri(const struct caller *caller);
 
 /* subscribe.c */
 lrf_step charge_subscribe;
+
+/* Has the next poll subscribe to the call's location. */
+emcsip_status plan_location_watch(struct lrf_run *run, const struct call_record *call);
+
+/* subscription.c */
 bool is_ending(const struct subscription *subscription);
 uint32_t seconds_asked_for(const struct subscription *subscription);
+void take_up_subscription(struct lrf_run *run, struct subscription *stored);
+void move_to(struct lrf_run *run, enum phase phase, uint32_t after_s);
+void start_afresh(struct lrf_run *run);
 void schedule_refresh(struct lrf_run *run, uint32_t expires_s);
 void schedule_restart(struct lrf_run *run, uint32_t after_s);
-void take_up_subscription(struct lrf_run *run, struct subscription *stored);
+
+/* These two take up the subscription if a SUBSCRIBE has to be sent for it. The first tells whether.
+ */
+bool end_or_drop(struct lrf_run *run, struct subscription *subscription);
+void take_up_what_is_due(struct lrf_run *run);
+
+/* reports.c. The second makes the changes that the first has planned, and cannot fail. */
+lrf_step update_records;
+void apply_updates(struct lrf_run *run);
+
+static inline bool gives_reason(const struct sip *notify, const char *reason)
+{
+    return text_is(param_find(sip_value(notify, H_SUBSCRIPTION_STATE), "reason"), reason);
+}
 
 static inline struct text call_key(struct arena *arena, const struct sip *request)
 {

@@ -31,14 +31,25 @@ static inline bool is_by_reference(enum location_form form)
 struct lrf_policy {
     struct uri uri;
     struct uri default_psap;
+    struct uri test_psap;
     uint32_t max_contacts;
     struct reference_ranges references;
+    struct reference_ranges peer_references;
+    uint32_t voice_reserve;
     enum reference_place reference_in;
     uint32_t reference_lifetime_s;
+    uint32_t unreported_lifetime_s;
+    uint32_t reference_hold_s;
     uint32_t reference_rest_s;
+    uint32_t chat_silence_s;
     enum location_form location;
     struct text location_url;
+    uint32_t location_lifetime_s;
+    bool location_updates;
     struct texts ecscfs;
+    bool ecscfs_share_calls;
+    struct texts callback_sources;
+    struct uri callback_route;
     struct text supl_event;
 };
 

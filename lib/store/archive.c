@@ -14,7 +14,8 @@ enum {
     CHECKSUM_SIZE = 8
 };
 
-static const char *const kind_names[] = {NULL, "call", "notifier", "pool"};
+static const char *const kind_names[] = {
+    NULL, "call", "notifier", "pool", "list of changes", "record of health", "list of chats"};
 
 static void add_fixed(struct buffer *out, uint64_t number, size_t size)
 {

@@ -108,6 +108,15 @@ void table_clear(struct table *table)
     *table = (struct table){.kind = table->kind, .allocator = table->allocator};
 }
 
+static struct entry *first_match(const struct table *table, size_t key, struct text value,
+                                 uint64_t hash, struct entry *entry)
+{
+    while (entry &&
+           (entry->links[key].hash != hash || !text_equal(key_of(table, entry, key), value)))
+        entry = entry->links[key].next;
+    return entry;
+}
+
 void *table_find(const struct table *table, size_t key, struct text value, const void *previous)
 {
     if (table->count == 0 || value.length == 0)
@@ -115,31 +124,53 @@ void *table_find(const struct table *table, size_t key, struct text value, const
 
     const struct link *last = previous ? &((const struct entry *)previous)->links[key] : NULL;
     const uint64_t hash = last ? last->hash : hash_of(table, value);
-    struct entry *entry = last ? last->next : *bucket(table, key, hash);
 
-    while (entry &&
-           (entry->links[key].hash != hash || !text_equal(key_of(table, entry, key), value)))
-        entry = entry->links[key].next;
-    return entry;
+    return first_match(table, key, value, hash, last ? last->next : *bucket(table, key, hash));
 }
 
-void *table_put(struct table *table, const void *record)
+void *table_stage(struct table *table, const void *record)
 {
-    struct entry *old = table_find(table, 0, key_of(table, record, 0), NULL);
     struct entry *entry = record_copy(&table->allocator, &table->kind->schema, record);
 
     if (!entry || (table->count == table->capacity && !grow(table))) {
         release(&table->allocator, entry);
         return NULL;
     }
-    for (size_t key = 0; key < table->kind->key_count; key++)
-        entry->links[key].hash = hash_of(table, key_of(table, entry, key));
+    return entry;
+}
+
+void table_insert(struct table *table, void *staged)
+{
+    struct entry *entry = staged;
+
+    for (size_t key = 0; key < table->kind->key_count; key++) {
+        const struct text value = key_of(table, entry, key);
+        entry->links[key].hash = value.length ? hash_of(table, value) : 0;
+    }
+
+    struct entry *old = first_match(table, 0, key_of(table, entry, 0), entry->links[0].hash,
+                                    *bucket(table, 0, entry->links[0].hash));
     chain(table, entry);
     append(table, entry);
     settle(table, entry, table->count++);
     if (old)
         table_remove(table, old);
-    return entry;
+}
+
+void table_discard(struct table *table, void *staged)
+{
+    release(&table->allocator, staged);
+    if (table->count == 0)
+        table_clear(table);
+}
+
+void *table_put(struct table *table, const void *record)
+{
+    void *staged = table_stage(table, record);
+
+    if (staged)
+        table_insert(table, staged);
+    return staged;
 }
 
 void table_remove(struct table *table, void *record)

@@ -1,4 +1,4 @@
-/* A set of records in the host's memory. It finds them by up to three of their texts in constant
+/* A set of records in the host's memory. It finds them by up to four of their texts in constant
  * time, knows which is due first, and keeps them in the order in which they were last put or
  * touched. An empty table holds no memory. */
 #ifndef STORE_TABLE_H
@@ -6,7 +6,7 @@
 
 #include "store/record.h"
 
-enum { MAX_KEYS = 3 };
+enum { MAX_KEYS = 4 };
 
 /* The first member of every record in a table. */
 struct entry {
@@ -45,6 +45,13 @@ void *table_find(const struct table *table, size_t key, struct text value, const
 /* Stores a copy, in place of the record with the same first key, and returns it. If it returns NULL
  * nothing has changed. A stored record's numbers may be changed in place, but for due_ms. */
 void *table_put(struct table *table, const void *record);
+
+/* The same in two steps, for a change to several tables. Staging makes the copy and room for it, or
+ * returns NULL. The table's next change is then to insert it, which cannot fail, or to discard it.
+ */
+void *table_stage(struct table *table, const void *record);
+void table_insert(struct table *table, void *staged);
+void table_discard(struct table *table, void *staged);
 
 void table_remove(struct table *table, void *record);
 void table_touch(struct table *table, void *record);

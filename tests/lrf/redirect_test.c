@@ -38,7 +38,13 @@ CASE(contacts_are_the_ranking_and_then_the_default)
     assert_int_equal(rig.result->evidence, EMCSIP_EVIDENCE_CELL);
     set("lrf.max_contacts=1");
     run_lrf(request_with("INVITE", "sip:a@p", "", ""));
-    assert_header("Contact", "<tel:+431>");
+    assert_header("Contact", "<tel:+431>;q=1.000 | <sip:last@psap.example>;q=0.900");
+    set("lrf.max_contacts=2");
+    run_lrf(invite(""));
+    assert_header("Contact", "<sip:a@p>;q=1.000 | <sip:last@psap.example>;q=0.900");
+    set("lrf.max_contacts=3");
+    run_lrf(invite(""));
+    assert_contains(header("Contact"), "<tel:+431>;q=0.900 | <sip:last@psap.example>");
 }
 
 CASE(the_lrf_has_the_same_routing_gate)
@@ -82,13 +88,28 @@ CASE(the_reference_goes_where_policy_says)
     }
 }
 
-CASE(a_sip_reference_for_a_pstn_psap_is_warned_of)
+CASE(a_sip_reference_is_not_given_to_a_psap_in_the_pstn)
 {
-    set("lrf.references=sip:esqk08@lrf.example.net..sip:esqk12@lrf.example.net\nlrf.default_psap="
-        "tel:+431");
+    static const char *const places[] = {"both", "header", "contact"};
+
+    set("lrf.references=sip:esqk08@lrf..sip:esqk12@lrf\nlrf.default_psap=tel:+431");
     run_lrf(invite(""));
-    assert_header("P-Asserted-Identity", "<sip:esqk08@lrf.example.net>");
+    assert_header("P-Asserted-Identity", NULL);
+    assert_header("Contact", "<tel:+431>");
     assert_contains(warnings(), "PSTN");
+    assert_int_equal(emcsip_pool_in_use(pool()), 0);
+
+    rig.psaps[0] = "sip:+432@gw;user=phone";
+    rig.psaps[1] = "sip:a@p?Subject=x";
+    EACH (places, i) {
+        set(format("lrf.reference_in=%s", places[i]));
+        run_lrf(invite(""));
+        assert_header("P-Asserted-Identity", NULL);
+        assert_header("Contact",
+                      "<sip:+432@gw;user=phone>;q=1.000 | "
+                      "<sip:a@p?Subject=x&P-Asserted-Identity=%3Csip:esqk08%40lrf%3E>;q=0.900 | "
+                      "<tel:+431>;q=0.800");
+    }
 }
 
 CASE(location_by_external_body)

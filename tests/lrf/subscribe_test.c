@@ -137,6 +137,9 @@ CASE(the_end_of_the_dialog_frees_the_reference_and_ends_the_subscription)
     assert_header("CSeq", "2 SUBSCRIBE");
     assert_contains(header("To"), ";tag=e");
     notify_as(9, "terminated;reason=timeout", "");
+    assert_int_equal(emcsip_pool_subscription_count(pool()), 0);
+    wait_s(32);
+    assert_false(poll_lrf());
     assert_true(emcsip_pool_due(pool()) == EMCSIP_NEVER);
     notify_as(9, "terminated;reason=timeout", "");
     assert_int_equal(rig.result->status, 481);
@@ -221,7 +224,8 @@ CASE(the_end_of_a_first_invite_does_not_free_its_repetition)
     start(true);
     notify(0, "full", DIALOG("1", "trying"));
     run_lrf(message("INVITE urn:service:sos SIP/2.0\nv: SIP/2.0/UDP e;branch=z9hG4bK2\n"
-                    "f: <sip:a>;tag=caller\nt: <urn:service:sos>\ni: call@ue\nCSeq: 8 INVITE\n\n"));
+                    "f: <sip:alice@example.net>;tag=caller\nt: <urn:service:sos>\ni: "
+                    "call@ue\nCSeq: 8 INVITE\n\n"));
     assert_string_equal(rig.result->reference, "tel:+100");
     notify(1, "partial", DIALOG("1", "terminated"));
     assert_in_use(1);
@@ -247,7 +251,7 @@ CASE(a_failed_subscription_starts_again_ever_more_slowly)
     assert_true(poll_lrf());
     assert_contains(warnings(), "unanswered");
     subscription = sent();
-    notify(0, "full", "");
+    notify(0, "full", DIALOG("1", "confirmed"));
     notify_as(2, "terminated;reason=probation;retry-after=90", "");
     assert_int_equal(rig.result->timeout_ms, 90000);
     set("lrf.ecscfs=");

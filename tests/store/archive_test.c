@@ -158,6 +158,8 @@ CASE(state_lives_in_the_hosts_memory_and_gives_it_back)
     assert_true(blocks > empty + 100);
     for (int i = 0; i < 100; i++)
         assert_ok(emcsip_pool_release(rig.pool, format("+1%02d", i * 37 % 100), START_MS));
+    assert_int_equal(emcsip_pool_shed(rig.pool, 30), 30);
+    assert_int_equal(emcsip_pool_shed(rig.pool, 100), 70);
     assert_int_equal(blocks, empty);
     reset_rig();
     assert_int_equal(blocks, 0);

@@ -1,0 +1,178 @@
+#include "lrf/pool/dialogs.h"
+
+#include "base/hash.h"
+
+enum { NAME_DIGITS = 16 };
+
+uint64_t dialog_digest(struct text id)
+{
+    return hash_digest(0, id) | 1;
+}
+
+size_t dialogs_index(const struct dialogs *dialogs, uint64_t id)
+{
+    size_t i = 0;
+
+    while (i < MOST_DIALOGS && dialogs->known[i].id != id)
+        i++;
+    return i;
+}
+
+static bool may_live(const struct known_dialog *dialog)
+{
+    return dialog->id && dialog->state != EMCSIP_DIALOG_TERMINATED;
+}
+
+/* Takes an empty place, or else that of one that has ended. */
+static void add(struct dialogs *dialogs, const struct known_dialog *dialog)
+{
+    size_t at = dialogs_index(dialogs, 0);
+
+    for (size_t i = 0; i < MOST_DIALOGS && at == MOST_DIALOGS && may_live(dialog); i++)
+        if (!may_live(&dialogs->known[i]))
+            at = i;
+    if (at < MOST_DIALOGS)
+        dialogs->known[at] = *dialog;
+    else
+        dialogs->crowded |= may_live(dialog);
+}
+
+void dialogs_expect(struct dialogs *dialogs, struct text name)
+{
+    struct known_dialog named = {0};
+
+    if (name.length != NAME_DIGITS || !text_to_hex(name, &named.name)) {
+        dialogs->unnamed++;
+        return;
+    }
+    named.id = dialog_digest(name);
+
+    const size_t at = dialogs_index(dialogs, named.id);
+    if (at < MOST_DIALOGS)
+        dialogs->known[at].name = named.name;
+    else
+        add(dialogs, &named);
+}
+
+void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, bool surely_ours)
+{
+    const size_t at = dialogs_index(dialogs, report->id);
+
+    if (at == MOST_DIALOGS) {
+        const bool pays = surely_ours && dialogs->accounted < dialogs->unnamed;
+
+        dialogs->accounted += pays;
+        if (pays || may_live(report))
+            add(dialogs, report);
+        return;
+    }
+
+    /* Versions order the reports of one subscription, and nothing orders those of two. */
+    struct known_dialog *known = &dialogs->known[at];
+    const uint64_t name = known->name;
+    if (known->source == report->source || known->state <= report->state) {
+        *known = *report;
+        known->name = name;
+    }
+}
+
+static bool is_listed(const struct known_dialog *dialog, const struct known_dialog *listed)
+{
+    return dialog->source == listed->source && dialog->version >= listed->version;
+}
+
+void dialogs_end_omitted(struct dialogs *dialogs, const struct known_dialog *listed)
+{
+    for (struct known_dialog *each = dialogs->known; each < dialogs->known + MOST_DIALOGS; each++)
+        if (each->source == listed->source && each->version < listed->version)
+            each->state = EMCSIP_DIALOG_TERMINATED;
+}
+
+void dialogs_write_off(struct dialogs *dialogs, const struct known_dialog *listed)
+{
+    dialogs->accounted = dialogs->unnamed;
+    for (struct known_dialog *each = dialogs->known; each < dialogs->known + MOST_DIALOGS; each++) {
+        const bool was_lost =
+            listed && each->state < EMCSIP_DIALOG_CONFIRMED && !is_listed(each, listed);
+
+        if (each->id && (each->state == EMCSIP_DIALOG_UNKNOWN || was_lost))
+            each->state = EMCSIP_DIALOG_TERMINATED;
+    }
+}
+
+static bool raise_to(uint32_t *count, uint32_t other)
+{
+    const bool lower = *count < other;
+
+    *count = lower ? other : *count;
+    return lower;
+}
+
+bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
+{
+    bool news = raise_to(&dialogs->unnamed, other->unnamed);
+    const bool was_crowded = dialogs->crowded;
+
+    news |= raise_to(&dialogs->accounted, other->accounted);
+    for (const struct known_dialog *each = other->known; each < other->known + MOST_DIALOGS;
+         each++) {
+        const size_t at = dialogs_index(dialogs, each->id);
+
+        if (each->id && at == MOST_DIALOGS) {
+            add(dialogs, each);
+            news |= dialogs_index(dialogs, each->id) < MOST_DIALOGS;
+        } else if (each->id && dialogs->known[at].state < each->state) {
+            dialogs->known[at] = *each;
+            news = true;
+        }
+    }
+    dialogs->crowded |= other->crowded;
+    return news || dialogs->crowded != was_crowded;
+}
+
+const struct known_dialog *dialogs_leading(const struct dialogs *dialogs)
+{
+    const struct known_dialog *leading = NULL;
+
+    for (size_t i = 0; i < MOST_DIALOGS; i++) {
+        const struct known_dialog *each = &dialogs->known[i];
+
+        if (may_live(each) && each->state > (leading ? leading->state : EMCSIP_DIALOG_UNKNOWN))
+            leading = each;
+    }
+    return leading;
+}
+
+static bool any_short_of(const struct dialogs *dialogs, emcsip_dialog_state state)
+{
+    if (dialogs->accounted < dialogs->unnamed)
+        return true;
+    for (size_t i = 0; i < MOST_DIALOGS; i++)
+        if (dialogs->known[i].id && dialogs->known[i].state < state)
+            return true;
+    return false;
+}
+
+bool dialogs_await_report(const struct dialogs *dialogs)
+{
+    return any_short_of(dialogs, EMCSIP_DIALOG_TRYING);
+}
+
+bool dialogs_are_settled(const struct dialogs *dialogs)
+{
+    return !dialogs->crowded && !any_short_of(dialogs, EMCSIP_DIALOG_CONFIRMED);
+}
+
+bool dialogs_have_ended(const struct dialogs *dialogs)
+{
+    return !dialogs->crowded && !any_short_of(dialogs, EMCSIP_DIALOG_TERMINATED);
+}
+
+bool dialogs_go_beyond(const struct dialogs *dialogs, const struct dialogs *other)
+{
+    for (size_t i = 0; i < MOST_DIALOGS; i++)
+        if (may_live(&dialogs->known[i]) &&
+            dialogs_index(other, dialogs->known[i].id) == MOST_DIALOGS)
+            return true;
+    return false;
+}
