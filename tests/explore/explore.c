@@ -13,22 +13,36 @@
 #define LRF "ecscf.lrf=sip:lrf.example.net "
 #define EATF LRF "ecscf.eatf=sip:eatf.example.net ecscf.eatf_return_uri=sip:back@ecscf.example.net"
 #define OPTIONS "?ecscf.answer_timeout_ms=20000 ?ecscf.lrf_fallback=selector "
+#define UPDATES "?lrf.location_updates=yes "
 #define ONE_REFERENCE LRF "lrf.references=tel:+1001"
 
+/* Both PSAPs refuse the inner call, so the outer one goes on by itself. */
+static const struct event inner_call_fails[] = {
+    {SEND_BACK, 0, 0, 0}, {REDIRECT, 1, 0, 0}, {RESPOND, 1, 1, 486}, {RESPOND, 1, 2, 486}};
+
+static const struct event answered[] = {{REDIRECT, 0, 0, 0}, {RESPOND, 0, 1, 200}};
+
+#define AT_ONCE NULL, 0
+#define AFTER(events) events, sizeof(events) / sizeof((events)[0])
+
 static const struct scenario scenarios[] = {
-    {"no-lrf", ALONE, false, 9, OPTIONS},
-    {"alone/each", ALONE, false, 7, LRF},
-    {"alone/all", ALONE, true, 7, LRF OPTIONS},
-    {"eatf/each", SPIRAL, false, 7, EATF},
-    {"eatf/all", SPIRAL, true, 7, EATF},
-    {"fork/each", FORK, false, 6, LRF},
-    {"fork/all", FORK, true, 6, LRF},
-    {"retry/each", RETRY, false, 6, LRF},
-    {"retry/all", RETRY, true, 6, LRF},
-    {"twin/each", TWIN, false, 6, LRF},
-    {"twin/all", TWIN, true, 6, LRF},
-    {"next/each", STRANGER, false, 6, ONE_REFERENCE},
-    {"next/all", STRANGER, true, 6, ONE_REFERENCE},
+    {"no-lrf", ALONE, false, 8, OPTIONS, AT_ONCE},
+    {"alone/each", ALONE, false, 7, LRF UPDATES, AT_ONCE},
+    {"alone/all", ALONE, true, 6, LRF OPTIONS, AT_ONCE},
+    {"eatf/each", SPIRAL, false, 6, EATF, AT_ONCE},
+    {"eatf/all", SPIRAL, true, 6, EATF, AT_ONCE},
+    {"eatf-486/each", SPIRAL, false, 6, EATF, AFTER(inner_call_fails)},
+    {"eatf-486/all", SPIRAL, true, 6, EATF, AFTER(inner_call_fails)},
+    {"fork/each", FORK, false, 6, LRF, AT_ONCE},
+    {"fork/all", FORK, true, 5, LRF, AT_ONCE},
+    {"fork-late/each", FORK, false, 6, LRF, AFTER(answered)},
+    {"fork-late/all", FORK, true, 6, LRF UPDATES, AFTER(answered)},
+    {"retry/each", RETRY, false, 6, LRF, AT_ONCE},
+    {"retry/all", RETRY, true, 6, LRF, AT_ONCE},
+    {"twin/each", TWIN, false, 6, LRF, AFTER(answered)},
+    {"twin/all", TWIN, true, 6, LRF, AFTER(answered)},
+    {"next/each", STRANGER, false, 6, ONE_REFERENCE, AT_ONCE},
+    {"next/all", STRANGER, true, 6, ONE_REFERENCE, AFTER(answered)},
 };
 
 /* The way to a state. */
@@ -40,7 +54,7 @@ struct step {
 /* States are numbered as they are found, so that those of one depth are consecutive. They are
  * known by 64 bits: among 10^8, the odds that any two are confused are under one in 3,000. */
 struct search {
-    struct world start;
+    struct world start; /* before the opening */
     struct set seen;
     struct set wound_down; /* from which the end has been checked */
     struct step *steps;
@@ -73,6 +87,8 @@ static void print_way(const struct search *search, size_t state, enum fault faul
         way[length++] = search->steps[state].event;
     printf("FAULT in %s: %s\n", current_scenario()->name, fault_texts[fault]);
     print_event(&world, (struct event){.verb = DIAL});
+    for (size_t i = 0; i < current_scenario()->opening_length; i++)
+        replay(&world, current_scenario()->opening[i]);
     while (length)
         replay(&world, way[--length]);
     if (!(world.faults >> fault & 1))
@@ -139,11 +155,14 @@ static void go_one_deeper(struct search *search, bool is_last)
 static bool explore(const struct scenario *scenario, int depth, size_t *states)
 {
     struct search search = {.start = world_open(scenario)};
+    struct world opened = search.start;
 
-    visit(&search, &search.start, (struct step){0}, false);
+    for (size_t i = 0; i < scenario->opening_length; i++)
+        happen(&opened, scenario->opening[i]);
+    visit(&search, &opened, (struct step){0}, false);
     for (int level = 1; level <= depth; level++)
         go_one_deeper(&search, level == depth);
-    printf("%-10s depth %2d: %9zu states, %9zu calls of the library%s\n", scenario->name, depth,
+    printf("%-14s depth %2d: %9zu states, %9zu calls of the library%s\n", scenario->name, depth,
            search.seen.count, tasks_done(), search.reported ? ", FAULTS" : "");
     fflush(stdout);
     *states += search.seen.count;

@@ -1,9 +1,9 @@
 /* What must hold at every state, and at the end that follows from it. */
 #include "world.h"
 
-/* Longer than any ordering takes, and far less than lrf.reference_lifetime_s, after which any
- * reference would be free. */
-enum { PATIENCE_MS = 60 * 60 * 1000 };
+/* The first is longer than any ordering takes, and far less than lrf.reference_lifetime_s. Only
+ * that lifetime can free the reference of a call whose end nobody knows of any more. */
+enum { PATIENCE_MS = 60 * 60 * 1000, PATIENCE_WITHOUT_NEWS_MS = 5 * PATIENCE_MS };
 
 const char *const fault_texts[FAULT_COUNT] = {
     [NO_TIMER] = "no timer runs, and nobody is ringing",
@@ -85,7 +85,8 @@ bool next_to_wind_down(struct world *world, struct event *event)
     if (!world->references_in_use || world->faults >> BUSY_POLLING & 1)
         return false;
 
-    const bool too_late = next_poll_ms(world) > PATIENCE_MS;
+    const bool too_late =
+        next_poll_ms(world) > (world->news_was_lost ? PATIENCE_WITHOUT_NEWS_MS : PATIENCE_MS);
     note_fault(world, STRANDED, too_late);
     *event = (struct event){.verb = WAIT};
     return !too_late;

@@ -8,14 +8,6 @@
 /* What the E-CSCF's second INVITE is to its first. */
 enum second { ALONE, SPIRAL, FORK, RETRY, TWIN, STRANGER };
 
-struct scenario {
-    const char *name;
-    enum second second;
-    bool all_dialogs; /* the LRF subscribes to all, and not to each */
-    int depth;
-    const char *settings;
-};
-
 enum { LEGS = 2, MOST_ATTEMPTS = 6, MOST_IN_FLIGHT = 4 };
 
 /* States are compared as bytes, so these structs have no padding. */
@@ -51,9 +43,10 @@ struct world {
     uint32_t notifier_due_ms;
     uint32_t pool_due_ms;
     blob in_flight[MOST_IN_FLIGHT]; /* SUBSCRIBEs and NOTIFYs, oldest first */
-    uint8_t references_in_use;
-    bool link_is_slow; /* else they arrive at once, and so do their responses */
-    uint16_t faults;   /* a bit for each that this state or one before it has shown */
+    uint16_t references_in_use;
+    bool link_is_slow;  /* else they arrive at once, and so do their responses */
+    bool news_was_lost; /* a notifier was lost with a call that had ended */
+    uint32_t faults;    /* a bit for each that this state or one before it has shown */
 };
 
 enum fault {
@@ -73,7 +66,7 @@ enum fault {
 
 static inline void note_fault(struct world *world, enum fault fault, bool shown)
 {
-    world->faults |= (uint16_t)(shown << fault);
+    world->faults |= (uint32_t)shown << fault;
 }
 
 enum verb {
@@ -108,6 +101,17 @@ struct event {
     uint8_t leg;
     uint8_t index; /* of the attempt or message */
     uint16_t status;
+};
+
+struct scenario {
+    const char *name;
+    enum second second;
+    bool all_dialogs; /* the LRF subscribes to all, and not to each */
+    int depth;
+    const char *settings;
+    /* Events between the first INVITE and the search, to reach what lies deeper. */
+    const struct event *opening;
+    size_t opening_length;
 };
 
 /* world.c */

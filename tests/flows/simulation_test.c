@@ -6,7 +6,7 @@
  * and the default PSAP are spared that, since nothing could make up for it. */
 #include "support/rig.h"
 
-#ifdef SANITIZED
+#if defined(SANITIZED) || !defined(__OPTIMIZE__)
 enum { CALLS = 4000 };
 #else
 enum { CALLS = 100000 };

@@ -1,4 +1,5 @@
 unit_tests += [
+  'notifier/format',
   'notifier/identity',
   'notifier/large_state',
   'notifier/notifier',
