@@ -110,11 +110,13 @@ typedef struct emcsip_lost_entry {
 
 #define EMCSIP_LOST_ENTRY_INIT EMCSIP_STRUCT_INIT(emcsip_lost_entry)
 
-/* Both copy what they are given, drop a repetition, and return false once no more can be taken. */
+/* Both copy what they are given, drop what is repeated or malformed, and return false once no more
+ * can be taken. */
 EMCSIP_API bool emcsip_lost_add_mapping(emcsip_lost_found *found, const emcsip_lost_entry *entry);
 EMCSIP_API bool emcsip_lost_add_service(emcsip_lost_found *found, const char *service);
 
-/* Adds to `found` what there is for `query`. A failure becomes LoST's internalError. */
+/* Adds to `found` what there is for `query`. A failure that leaves no mapping to give becomes
+ * internalError. */
 typedef emcsip_status (*emcsip_lost_finder)(const void *data, const emcsip_query *query,
                                             emcsip_lost_found *found);
 

@@ -1,1 +1,7 @@
-sources += files()
+sources += files(
+  'find_service.c',
+  'found.c',
+  'read.c',
+  'response.c',
+  'serve.c',
+)
