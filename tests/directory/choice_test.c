@@ -167,7 +167,7 @@ TEST(a_service_without_a_place_holds_everywhere)
 
 TEST(a_psap_that_is_offered_twice_keeps_its_better_place)
 {
-    const struct target first = {.uri = "sip:first@x"}, second = {.uri = "sip:second@x"};
+    const struct target first = {.uri = 1}, second = {.uri = 2};
     struct shortlist answer = {.count = 0};
 
     shortlist_offer(&answer, (struct choice){.target = &first, .share = 0.2});

@@ -162,14 +162,14 @@ TEST(what_is_no_table_is_refused)
 TEST(nothing_is_lost_in_silence)
 {
     const emcsip_directory *directory = load("sip:early@x,1,,\n"
-                                             "uri,mcc,tac,country\n"
+                                             "uri,mcc,zone,country\n"
                                              "sip:a@x,232\n"
                                              "sip:a@x,232,7,\n"
                                              "sip:b@x,,,Austria\n");
     const char *warnings = warnings_of(directory);
 
     assert_contains(warnings, "a:1: this line is above the header");
-    assert_contains(warnings, "a:2: column \"tac\" is ignored");
+    assert_contains(warnings, "a:2: column \"zone\" is ignored");
     assert_contains(warnings, "a:3: the row has 2 of 4 fields");
     assert_contains(warnings, "a:4: the row repeats");
     assert_contains(warnings, "a:5: country \"Austria\"");

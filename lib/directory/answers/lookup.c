@@ -1,11 +1,19 @@
-#include "base/growth.h"
-#include "directory/directory.h"
-#include "directory/geometry/geodetic.h"
+#include "directory/answers/lookup.h"
 
-static bool is_query(const emcsip_query *query)
+#include "base/growth.h"
+#include "directory/geometry/geodetic.h"
+#include "directory/rules/match.h"
+
+/* The test entries for a call, and the PSAPs that a real one gets. */
+struct answer {
+    struct shortlist test;
+    struct shortlist real;
+};
+
+bool is_query(const emcsip_query *query)
 {
-    if (!HAS_MEMBERS(query, request) || (query->location_count && !query->locations) ||
-        (query->cell_count && !query->cells))
+    if (!HAS_MEMBERS(query, request) || HAS_UNKNOWN_MEMBERS(query) ||
+        (query->location_count && !query->locations) || (query->cell_count && !query->cells))
         return false;
     for (size_t i = 0; i < query->location_count; i++)
         if (!HAS_MEMBERS(query->locations[i], retention_expiry))
@@ -16,33 +24,63 @@ static bool is_query(const emcsip_query *query)
     return true;
 }
 
-/* Tries each kind of evidence in turn. There is an answer even if memory runs out. */
-static emcsip_status find_answer(const emcsip_directory *directory, const emcsip_query *query,
-                                 struct shortlist *shortlist)
+emcsip_status look_up(const emcsip_directory *directory, const emcsip_query *query,
+                      struct service_chain chain, struct shortlist *shortlist)
 {
-    struct service_chain chain = service_chain(&directory->services, query->service);
+    struct need need = {chain, directory->details, HAS_MEMBERS(query, now_ms) ? query->now_ms : 0};
     emcsip_status status = EMCSIP_OK;
 
     shortlist->count = 0;
-    rules_limit_chain(&directory->rules, &chain);
+    if (chain.count == 0)
+        return EMCSIP_OK;
+    rules_limit_chain(&directory->rules, &need);
     for (size_t i = 0; i < query->location_count && shortlist->count == 0; i++)
-        if (geodetic_answer(&directory->map, query->locations[i], &chain, shortlist) != EMCSIP_OK)
+        if (geodetic_answer(&directory->map, query->locations[i], &need, shortlist) != EMCSIP_OK)
             status = EMCSIP_ERR_MEMORY;
     if (shortlist->count == 0)
-        rules_answer(&directory->rules, query, &chain, shortlist);
+        rules_answer(&directory->rules, query, &need, shortlist);
     return status;
 }
 
-static emcsip_psap psap_of(const struct shortlist *shortlist, size_t rank)
+static emcsip_status find_answer(const emcsip_directory *directory, const emcsip_query *query,
+                                 struct answer *answer)
 {
-    const struct choice *choice = &shortlist->choices[rank];
+    const struct names *services = &directory->services;
+    const bool only_test = service_tree_of(text_of(query->service)) == TREE_TEST;
+    emcsip_status of_test = EMCSIP_OK;
+    emcsip_status of_real = EMCSIP_OK;
+
+    answer->test.count = answer->real.count = 0;
+    if (only_test || (HAS_MEMBERS(query, now_ms) && query->test))
+        of_test =
+            look_up(directory, query, service_test_chain(services, query->service), &answer->test);
+    if (!only_test)
+        of_real = look_up(directory, query, service_chain(services, query->service), &answer->real);
+    return of_test != EMCSIP_OK ? of_test : of_real;
+}
+
+static size_t count_of(const struct answer *answer)
+{
+    const size_t count = answer->test.count + answer->real.count;
+
+    return count < EMCSIP_MAX_CONTACTS ? count : EMCSIP_MAX_CONTACTS;
+}
+
+static emcsip_psap psap_of(const emcsip_directory *directory, const struct answer *answer,
+                           size_t rank)
+{
+    const bool test = rank < answer->test.count;
+    const struct shortlist *shortlist = test ? &answer->test : &answer->real;
+    const struct choice *choice = &shortlist->choices[test ? rank : rank - answer->test.count];
 
     return (emcsip_psap){
         .size = sizeof(emcsip_psap),
-        .uri = choice->target->uri,
+        .uri = names_string(&directory->uris, choice->target->uri),
         .evidence = shortlist->evidence,
         .share = choice->share,
-        .needs_ibcf = choice->target->needs_ibcf,
+        .needs_ibcf = choice->target->flags & TARGET_NEEDS_IBCF,
+        .test = test,
+        .as_request_uri = choice->target->flags & TARGET_AS_REQUEST_URI,
     };
 }
 
@@ -53,15 +91,15 @@ emcsip_status emcsip_directory_lookup(const emcsip_directory *directory, const e
         !count)
         return EMCSIP_ERR_ARGUMENT;
 
-    struct shortlist shortlist;
-    const emcsip_status status = find_answer(directory, query, &shortlist);
+    struct answer answer;
+    const emcsip_status status = find_answer(directory, query, &answer);
     if (status != EMCSIP_OK)
         return status;
 
     const size_t stride = psaps->size;
-    *count = shortlist.count < capacity ? shortlist.count : capacity;
+    *count = count_of(&answer) < capacity ? count_of(&answer) : capacity;
     for (size_t rank = 0; rank < *count; rank++) {
-        emcsip_psap psap = psap_of(&shortlist, rank);
+        emcsip_psap psap = psap_of(directory, &answer, rank);
 
         psap.size = stride;
         memcpy((char *)psaps + rank * stride, &psap, stride < sizeof psap ? stride : sizeof psap);
@@ -75,11 +113,11 @@ emcsip_status emcsip_directory_select(void *directory, const emcsip_query *query
     if (!directory || !is_query(query) || !ranking)
         return EMCSIP_ERR_ARGUMENT;
 
-    struct shortlist shortlist;
-    const emcsip_status status = find_answer(directory, query, &shortlist);
+    struct answer answer;
+    const emcsip_status status = find_answer(directory, query, &answer);
 
-    for (size_t rank = 0; rank < shortlist.count; rank++) {
-        const emcsip_psap psap = psap_of(&shortlist, rank);
+    for (size_t rank = 0; rank < count_of(&answer); rank++) {
+        const emcsip_psap psap = psap_of(directory, &answer, rank);
         if (!emcsip_ranking_add(ranking, &psap))
             break;
     }

@@ -1,1 +1,5 @@
-directory_sources += files('lookup.c')
+directory_sources += files(
+  'lookup.c',
+  'lost.c',
+  'walk.c',
+)

@@ -1,1 +1,6 @@
-directory_sources += files()
+directory_sources += files(
+  'audit.c',
+  'check.c',
+  'gaps.c',
+  'overlaps.c',
+)

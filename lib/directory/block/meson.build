@@ -1,1 +1,6 @@
-directory_sources += files()
+directory_sources += files(
+  'format.c',
+  'open.c',
+  'verify.c',
+  'write.c',
+)

@@ -163,12 +163,7 @@ struct text fold_name(struct text name, struct folded *folded)
     return fold(name, false, folded);
 }
 
-struct text fold_postal_code(struct text code, struct folded *folded)
+struct text fold_compactly(struct text code, struct folded *folded)
 {
-    struct text key = fold(code, true, folded);
-
-    if (text_all(key, is_digit))
-        while (key.length > 1 && key.at[0] == '0')
-            key = text_skip(key, 1);
-    return key;
+    return fold(code, true, folded);
 }

@@ -1,4 +1,5 @@
-/* One spelling for all the ways in which people write a name. */
+/* One spelling for all the ways in which people write a name. Compiled blocks hold such keys, so
+ * they must not change. */
 #ifndef DIRECTORY_COMMON_FOLD_H
 #define DIRECTORY_COMMON_FOLD_H
 
@@ -18,8 +19,7 @@ struct text trim_padding(struct text text);
  * result is a key to compare, held by `folded`. It is absent if it would be too long. */
 struct text fold_name(struct text name, struct folded *folded);
 
-/* The same without spaces and separators, and without the leading zeros that a spreadsheet drops.
- */
-struct text fold_postal_code(struct text code, struct folded *folded);
+/* The same without any spaces and separators. */
+struct text fold_compactly(struct text code, struct folded *folded);
 
 #endif

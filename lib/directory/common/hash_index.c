@@ -5,14 +5,8 @@
 
 enum { FIRST_CAPACITY = 16 };
 
-static uint64_t mix(uint64_t hash, uint64_t word)
-{
-    hash = (hash ^ word) * UINT64_C(0x9E3779B97F4A7C15);
-    return hash ^ hash >> 32;
-}
-
 /* It needs no secret seed: only the operator's data is stored, and callers can merely search. */
-uint32_t hash_index_hash(const void *bytes, size_t size)
+uint32_t hash_of_bytes(const void *bytes, size_t size)
 {
     const unsigned char *at = bytes;
     uint64_t hash = size;
@@ -20,14 +14,14 @@ uint32_t hash_index_hash(const void *bytes, size_t size)
 
     for (; size >= sizeof word; size -= sizeof word, at += sizeof word) {
         memcpy(&word, at, sizeof word);
-        hash = mix(hash, word);
+        hash = hash_mix(hash, word);
     }
     for (word = 0; size; size--)
         word = word << 8 | *at++;
-    return (uint32_t)mix(mix(hash, word), 0);
+    return (uint32_t)hash_mix(hash_mix(hash, word), 0);
 }
 
-static void place(struct hash_index *index, struct hash_index_slot slot)
+static void place(struct hash_index *index, struct hash_slot slot)
 {
     const size_t mask = index->capacity - 1;
     size_t at = slot.hash & mask;
@@ -57,18 +51,18 @@ bool hash_index_add(struct hash_index *index, uint32_t hash, uint32_t item)
 {
     if (index->count >= index->capacity / 4 * 3 && !grow(index))
         return false;
-    place(index, (struct hash_index_slot){hash, item});
+    place(index, (struct hash_slot){hash, item});
     return true;
 }
 
-uint32_t hash_index_next(struct hash_index_search *search)
+uint32_t hash_search_next(struct hash_search *search)
 {
-    const struct hash_index *index = search->index;
+    const struct hash_table table = search->table;
 
-    if (index->count == 0)
+    if (table.capacity == 0)
         return 0;
     for (;;) {
-        const struct hash_index_slot slot = index->slots[search->at++ & (index->capacity - 1)];
+        const struct hash_slot slot = table.slots[search->at++ & (table.capacity - 1)];
         if (!slot.item || slot.hash == search->hash)
             return slot.item;
     }

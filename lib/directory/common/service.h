@@ -5,10 +5,18 @@
 #include "directory/common/fold.h"
 #include "directory/common/names.h"
 
+#include <emcsip/base.h>
+
 /* A service is the number of its labels ("sos.fire") in a set of names; or this. */
 #define GENERAL_SERVICE UINT32_C(0)
 
 enum { MAX_SERVICE_LABELS = 8 };
+
+enum service_tree {
+    TREE_SOS,
+    TREE_TEST, /* RFC 6881 15 */
+    TREE_OTHER
+};
 
 /* The services that may take a call, most specific first. */
 struct service_chain {
@@ -20,8 +28,15 @@ struct service_chain {
  * it is no service URN. */
 struct text service_labels(struct text urn, struct folded *folded);
 
-/* Those of `known` that may take a call to `urn`, which may be NULL; then the general service. */
+/* `urn` may be just the labels. An empty one is the general service. */
+enum service_tree service_tree_of(struct text urn);
+
+/* Those of `known` that may take a real call to `urn`, which is no test service and may be NULL;
+ * then the general service. */
 struct service_chain service_chain(const struct names *known, const char *urn);
+
+/* The test services of `known` that may take a call to `urn`, or a test of it. */
+struct service_chain service_test_chain(const struct names *known, const char *urn);
 
 /* The place of `service` in the chain, from 0; or the chain's count. */
 static inline size_t service_rank(const struct service_chain *chain, uint32_t service)

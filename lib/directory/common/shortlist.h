@@ -2,14 +2,9 @@
 #ifndef DIRECTORY_COMMON_SHORTLIST_H
 #define DIRECTORY_COMMON_SHORTLIST_H
 
-#include <emcsip/selector.h>
+#include "directory/common/target.h"
 
-/* Where a boundary or a rule sends calls. */
-struct target {
-    const char *uri; /* equal URIs are one pointer */
-    uint32_t service;
-    bool needs_ibcf;
-};
+#include <emcsip/selector.h>
 
 /* The greater share is better, then the lower cost, then the lower order. */
 struct choice {

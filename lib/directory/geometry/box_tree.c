@@ -1,45 +1,23 @@
 #include "directory/geometry/box_tree.h"
 
-static size_t first_item_of(size_t count)
-{
-    size_t first = 1;
-
-    for (size_t room = BOX_FANOUT; room < count; room *= BOX_FANOUT)
-        first += room;
-    return first;
-}
-
 static size_t parent_of(size_t child)
 {
     return (child - 1) / BOX_FANOUT;
 }
 
-static size_t node_count(size_t count)
+void box_nodes_clear(struct box_node *nodes, struct box_tree tree)
 {
-    return count ? parent_of(first_item_of(count) + count - 1) + 1 : 1;
-}
-
-size_t box_tree_size(size_t count)
-{
-    return node_count(count) * sizeof(struct box_node);
-}
-
-struct box_tree box_tree_in(struct box_node *nodes, size_t count)
-{
-    const struct box_node *end = nodes + node_count(count);
-
-    for (struct box_node *node = nodes; node < end; node++)
+    for (size_t at = 0; at < tree.node_count; at++)
         for (size_t i = 0; i < BOX_FANOUT; i++) {
-            node->west[i] = node->south[i] = INFINITY;
-            node->east[i] = node->north[i] = -INFINITY;
+            nodes[at].west[i] = nodes[at].south[i] = INFINITY;
+            nodes[at].east[i] = nodes[at].north[i] = -INFINITY;
         }
-    return (struct box_tree){nodes, first_item_of(count), NULL};
 }
 
-void box_tree_set(struct box_tree tree, size_t item, struct box box)
+void box_nodes_set(struct box_node *nodes, struct box_tree tree, size_t item, struct box box)
 {
     for (size_t child = tree.first_item + item; child; child = parent_of(child)) {
-        struct box_node *node = &tree.nodes[parent_of(child)];
+        struct box_node *node = &nodes[parent_of(child)];
         const size_t i = (child - 1) % BOX_FANOUT;
 
         node->west[i] = (float)lesser(node->west[i], box.west);
@@ -49,6 +27,17 @@ void box_tree_set(struct box_tree tree, size_t item, struct box box)
     }
 }
 
+struct box box_tree_bounds(struct box_tree tree)
+{
+    const struct box_node *root = tree.nodes;
+    struct box box = NO_BOX;
+
+    for (size_t i = 0; tree.node_count && i < BOX_FANOUT; i++)
+        box = box_join(box,
+                       (struct box){root->west[i], root->south[i], root->east[i], root->north[i]});
+    return box;
+}
+
 bool box_search_next(struct box_search *search, size_t *item)
 {
     size_t count = search->pending_count;
@@ -56,7 +45,9 @@ bool box_search_next(struct box_search *search, size_t *item)
     while (count) {
         const size_t at = search->pending[--count];
 
-        if (at >= search->tree.first_item) {
+        if (at >= search->tree.node_count) {
+            if (at - search->tree.first_item >= search->tree.item_count)
+                continue;
             search->pending_count = count;
             *item = at - search->tree.first_item;
             return true;

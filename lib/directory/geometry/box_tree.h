@@ -15,11 +15,14 @@ struct box_node {
     float west[BOX_FANOUT], south[BOX_FANOUT], east[BOX_FANOUT], north[BOX_FANOUT];
 };
 
-/* Nodes are numbered as in a heap, and the items carry on from `first_item`. */
+/* Nodes are numbered as in a heap, and the items carry on from `first_item`. So the number of items
+ * fixes the shape, and no content of the nodes can lead a search astray. */
 struct box_tree {
-    struct box_node *nodes;
+    const struct box_node *nodes;
+    size_t node_count;
     size_t first_item;
-    const void *const *items; /* may be NULL; a search has the cache fetch those it comes near */
+    size_t item_count;
+    const uint32_t *items; /* may be NULL; a search has the cache fetch those it comes near */
 };
 
 struct box_search {
@@ -29,13 +32,23 @@ struct box_search {
     size_t pending[BOX_FANOUT * BOX_MAX_DEPTH];
 };
 
-/* How many bytes the nodes over `count` items take. */
-size_t box_tree_size(size_t count);
+/* The tree over `count` items, of which there are fewer than 2^31. `nodes` may be NULL. */
+static inline struct box_tree box_tree_over(const struct box_node *nodes, size_t count)
+{
+    size_t first = 1;
 
-/* A tree in which no item has a box yet. */
-struct box_tree box_tree_in(struct box_node *nodes, size_t count);
+    for (uint64_t room = BOX_FANOUT; room < count; room *= BOX_FANOUT)
+        first += (size_t)room;
+    return (struct box_tree){nodes, count ? (first + count - 2) / BOX_FANOUT + 1 : 0, first, count,
+                             NULL};
+}
 
-void box_tree_set(struct box_tree tree, size_t item, struct box box);
+/* Building the nodes of `tree`: clear them, then give each item its box. */
+void box_nodes_clear(struct box_node *nodes, struct box_tree tree);
+void box_nodes_set(struct box_node *nodes, struct box_tree tree, size_t item, struct box box);
+
+/* Around all its items, to the precision of a float. */
+struct box box_tree_bounds(struct box_tree tree);
 
 /* Rounding keeps order, so it loses no box that meets `box`. */
 static inline void box_search_start(struct box_search *search, struct box_tree tree, struct box box)
@@ -46,7 +59,7 @@ static inline void box_search_start(struct box_search *search, struct box_tree t
     search->east = (float)box.east;
     search->north = (float)box.north;
     search->pending[0] = 0;
-    search->pending_count = tree.nodes != NULL;
+    search->pending_count = 1;
 }
 
 /* Finds the next item whose box meets the search's, or nearly does. */

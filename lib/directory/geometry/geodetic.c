@@ -28,13 +28,13 @@ static struct oval shifted(struct oval oval, double shift)
 
 /* Offers the regions that hold all of `oval`, which may be a point. False, and nothing is offered,
  * if a border runs through it. */
-static bool offer_holders(const struct map *map, const struct service_chain *chain,
-                          struct oval oval, struct shortlist *shortlist)
+static bool offer_holders(const struct map *map, const struct need *need, struct oval oval,
+                          struct shortlist *shortlist)
 {
     struct map_search search;
-    size_t best = chain->count;
+    size_t best = need->chain.count;
 
-    map_search_start(&search, map, chain, box_around(oval));
+    map_search_start(&search, map, need, box_around(oval));
     for (const struct region *region; (region = map_search_next(&search)) != NULL;) {
         const struct oval there = shifted(oval, search.shift);
 
@@ -48,14 +48,14 @@ static bool offer_holders(const struct map *map, const struct service_chain *cha
     return true;
 }
 
-static void offer_nearest(const struct map *map, const struct service_chain *chain,
-                          struct point point, struct shortlist *shortlist)
+static void offer_nearest(const struct map *map, const struct need *need, struct point point,
+                          struct shortlist *shortlist)
 {
     const struct oval reach = oval_on_ground(point, SLIVER_M);
     struct map_search search;
-    size_t best = chain->count;
+    size_t best = need->chain.count;
 
-    map_search_start(&search, map, chain, box_around(reach));
+    map_search_start(&search, map, need, box_around(reach));
     for (const struct region *region; (region = map_search_next(&search)) != NULL;) {
         struct choice choice = region_choice(region, 0);
 
@@ -66,30 +66,30 @@ static void offer_nearest(const struct map *map, const struct service_chain *cha
 }
 
 /* For an area that a border may run through. False if memory has run out. */
-static bool offer_area(const struct map *map, const struct service_chain *chain,
+static bool offer_area(const struct map *map, const struct need *need,
                        const emcsip_location *location, struct shortlist *shortlist)
 {
     struct outline outline = {{0}};
     const enum sharing sharing = footprint_outline(location, &outline)
-                                     ? offer_shares(map, chain, &outline, shortlist)
+                                     ? offer_shares(map, need, &outline, shortlist)
                                      : SHARING_NO_MEMORY;
 
     free(outline.points.items);
     if (sharing != SHARING_DONE)
-        offer_holders(map, chain, (struct oval){.centre = footprint_middle(location)}, shortlist);
+        offer_holders(map, need, (struct oval){.centre = footprint_middle(location)}, shortlist);
     return sharing != SHARING_NO_MEMORY;
 }
 
 emcsip_status geodetic_answer(const struct map *map, const emcsip_location *location,
-                              const struct service_chain *chain, struct shortlist *shortlist)
+                              const struct need *need, struct shortlist *shortlist)
 {
     if (!footprint_exists(location))
         return EMCSIP_OK;
 
-    const bool done = offer_holders(map, chain, footprint_bounds(location), shortlist) ||
-                      offer_area(map, chain, location, shortlist);
+    const bool done = offer_holders(map, need, footprint_bounds(location), shortlist) ||
+                      offer_area(map, need, location, shortlist);
     if (shortlist->count == 0)
-        offer_nearest(map, chain, footprint_middle(location), shortlist);
+        offer_nearest(map, need, footprint_middle(location), shortlist);
     if (shortlist->count)
         shortlist->evidence = EMCSIP_EVIDENCE_GEODETIC;
     return done ? EMCSIP_OK : EMCSIP_ERR_MEMORY;

@@ -1,50 +1,64 @@
 #include "directory/geometry/map.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, ORDINARY_REGION_SIZE = 768 };
+enum { CACHE_LINE = 64, ORDINARY_REGION_SIZE = 768 };
 
-static bool add_region(struct map *map, struct polygon polygon, struct target target, double shift)
+static bool add_region(struct region_set *set, struct polygon polygon, struct region_label label,
+                       double shift, bool is_echo)
 {
-    struct region *region = region_new(&map->arena, polygon, shift);
+    struct region *region = region_new(&set->arena, polygon, shift);
     struct box box = ring_box(polygon.rings[0]);
 
     if (!region)
         return false;
-    region->target = target;
-    region->order = map->entries.count;
+    region->label = label;
+    region->is_echo = is_echo;
     box.west += shift;
     box.east += shift;
-    return ARRAY_PUSH(map->entries, (struct map_entry){region, box});
+    set->word_count += region_size(region->run_count) / sizeof(map_word);
+    return ARRAY_PUSH(set->entries, (struct map_entry){region, box});
 }
 
 /* A polygon on the antimeridian is kept whole, once for each side. */
-bool map_add(struct map *map, struct polygon polygon, struct target target)
+bool region_set_add(struct region_set *set, struct polygon polygon, struct region_label label)
 {
+    static const double shifts[] = {0, -360, 360};
     const struct box box = ring_box(polygon.rings[0]);
+    const size_t before = set->entries.count;
 
-    for (int shift = -360; shift <= 360; shift += 360)
-        if (box.east + shift >= -180 && box.west + shift <= 180 &&
-            !add_region(map, polygon, target, shift))
+    for (size_t i = 0; i < COUNT_OF(shifts); i++)
+        if (box.east + shifts[i] >= -180 && box.west + shifts[i] <= 180 &&
+            !add_region(set, polygon, label, shifts[i], set->entries.count > before))
             return false;
     return true;
 }
 
+/* Ties are broken, so that equal sources give equal blocks with any qsort(). */
+static int compare(const struct map_entry *a, double first, const struct map_entry *b,
+                   double second)
+{
+    if (first == second) {
+        first = a->region->label.order + a->region->is_echo / 2.0;
+        second = b->region->label.order + b->region->is_echo / 2.0;
+    }
+    return (first > second) - (first < second);
+}
+
 static int from_west(const void *a, const void *b)
 {
-    const double first = box_centre(((const struct map_entry *)a)->box).x;
-    const double second = box_centre(((const struct map_entry *)b)->box).x;
+    const struct map_entry *first = a;
+    const struct map_entry *second = b;
 
-    return (first > second) - (first < second);
+    return compare(first, box_centre(first->box).x, second, box_centre(second->box).x);
 }
 
 static int from_south(const void *a, const void *b)
 {
-    const double first = box_centre(((const struct map_entry *)a)->box).y;
-    const double second = box_centre(((const struct map_entry *)b)->box).y;
+    const struct map_entry *first = a;
+    const struct map_entry *second = b;
 
-    return (first > second) - (first < second);
+    return compare(first, box_centre(first->box).y, second, box_centre(second->box).y);
 }
 
 static void sort_along_longer_side(struct map_entry *entries, size_t count)
@@ -69,58 +83,30 @@ static void group_neighbours(struct map_entry *entries, size_t count)
             sort_along_longer_side(entries + at, count - at < span ? count - at : span);
 }
 
-/* Memory that starts on a cache line, or NULL. Lookups land all over it, so it is worth huge pages
- * where the system has them. */
-static char *alloc_block(struct arena *arena, size_t size)
+void region_set_pack(struct region_set *set, struct box_node *nodes, uint32_t *items,
+                     map_word *words)
 {
-    char *bytes = arena_alloc(arena, size + CACHE_LINE);
+    struct map_entry *entries = set->entries.items;
+    const struct box_tree index = box_tree_over(nodes, set->entries.count);
+    size_t at = 0;
 
-    if (!bytes)
-        return NULL;
-#ifdef MADV_HUGEPAGE
-    const size_t lead = -(uintptr_t)bytes % HUGE_PAGE;
-    if (size >= lead + HUGE_PAGE)
-        (void)madvise(bytes + lead, (size - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-#endif
-    return bytes + -(uintptr_t)bytes % CACHE_LINE;
-}
+    group_neighbours(entries, index.item_count);
+    box_nodes_clear(nodes, index);
+    for (size_t i = 0; i < index.item_count; i++) {
+        const size_t size = (size_t)region_size(entries[i].region->run_count);
 
-/* Moves everything into one block: the tree's nodes, its items, and the regions in its order. */
-bool map_finish(struct map *map)
-{
-    struct map_entry *entries = map->entries.items;
-    const size_t count = map->entries.count;
-    const size_t index_size = box_tree_size(count) + count * sizeof(void *);
-    size_t size = index_size;
-    struct map packed = {0};
-
-    if (count == 0)
-        return true;
-    for (size_t i = 0; i < count; i++)
-        size += entries[i].region->size;
-    char *block = alloc_block(&packed.arena, size);
-    if (!block)
-        return false;
-
-    const void **regions = (void *)(block + box_tree_size(count));
-    char *place = block + index_size;
-    group_neighbours(entries, count);
-    packed.index = box_tree_in((void *)block, count);
-    packed.index.items = regions;
-    for (size_t i = 0; i < count; i++) {
-        regions[i] = region_copy(entries[i].region, place);
-        place += entries[i].region->size;
-        box_tree_set(packed.index, i, entries[i].box);
+        memcpy(words + at, entries[i].region, size);
+        items[i] = (uint32_t)at;
+        at += size / sizeof(map_word);
+        box_nodes_set(nodes, index, i, entries[i].box);
     }
-    map_free(map);
-    *map = packed;
-    return true;
 }
 
-void map_free(struct map *map)
+void region_set_free(struct region_set *set)
 {
-    free(map->entries.items);
-    arena_free(&map->arena);
+    free(set->entries.items);
+    arena_free(&set->arena);
+    *set = (struct region_set){.word_count = 0};
 }
 
 static void search_at(struct map_search *search, double shift)
@@ -133,11 +119,11 @@ static void search_at(struct map_search *search, double shift)
     box_search_start(&search->boxes, search->map->index, box);
 }
 
-void map_search_start(struct map_search *search, const struct map *map,
-                      const struct service_chain *chain, struct box box)
+void map_search_start(struct map_search *search, const struct map *map, const struct need *need,
+                      struct box box)
 {
     search->map = map;
-    search->chain = chain;
+    search->need = need;
     search->box = box;
     search->batch_count = 0;
     search_at(search, box.east > 180 ? -360 * ceil((box.east - 180) / 360) : 0);
@@ -149,7 +135,7 @@ static bool fetch_batch(struct map_search *search)
 {
     for (size_t item;
          search->batch_count < COUNT_OF(search->batch) && box_search_next(&search->boxes, &item);) {
-        const struct region *region = search->map->index.items[item];
+        const struct region *region = map_region(search->map, item);
 
         for (size_t at = 0; at < ORDINARY_REGION_SIZE; at += CACHE_LINE)
             __builtin_prefetch((const char *)region + at);
@@ -164,8 +150,8 @@ const struct region *map_search_next(struct map_search *search)
         while (search->batch_count || fetch_batch(search)) {
             const struct region *region = search->batch[--search->batch_count];
 
-            search->rank = service_rank(search->chain, region->target.service);
-            if (search->rank < search->chain->count)
+            search->rank = target_rank(&region->label.target, search->need);
+            if (search->rank < search->need->chain.count)
                 return region;
         }
         if (search->box.west + search->shift >= -180)

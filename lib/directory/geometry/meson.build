@@ -2,6 +2,7 @@ directory_sources += files(
   'box_tree.c',
   'footprint.c',
   'geodetic.c',
+  'geos.c',
   'map.c',
   'region.c',
   'repair.c',

@@ -1,26 +1,13 @@
-/* Checking and repairing polygons, by GEOS. Only a load uses it: GEOS builds its indexes on first
- * use and counts references without a lock, so none of its objects is kept. */
+/* Checking and repairing polygons. */
 #ifndef DIRECTORY_GEOMETRY_REPAIR_H
 #define DIRECTORY_GEOMETRY_REPAIR_H
 
-#include "directory/geometry/region.h"
+#include "directory/geometry/geos.h"
 
-struct repairer;
-
-struct repaired {
-    struct polygon *polygons; /* none, if no area is left */
-    size_t count;
-    const char *fault; /* what was wrong, in GEOS's words; NULL if nothing was */
-};
-
-/* NULL if memory has run out. */
-struct repairer *repairer_new(void);
-
-void repairer_free(struct repairer *repairer);
-
-/* Makes valid polygons in `arena` of one whose rings are closed and have at least four points.
- * EMCSIP_ERR_SYNTAX: GEOS gave up, and `fault` says why. */
-emcsip_status repair(struct repairer *repairer, struct arena *arena, struct polygon polygon,
-                     struct repaired *repaired);
+/* Appends to `valid` what `polygon` makes, which is nothing if it has no area. Its rings are closed
+ * and have at least four points. `*fault` is what was wrong, in GEOS's words, or NULL.
+ * EMCSIP_ERR_SYNTAX: GEOS gave up, and `*fault` says why. */
+emcsip_status repair(struct geos *geos, struct arena *arena, struct polygon polygon,
+                     struct polygons *valid, const char **fault);
 
 #endif

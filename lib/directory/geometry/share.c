@@ -77,12 +77,13 @@ static bool add_claim(struct sweep *sweep, const struct region *region, size_t r
 {
     const struct box window = sweep->window;
     const size_t owner = sweep->claims.count;
+    const struct box_tree index = region_index(region);
     struct box_search search;
 
-    box_search_start(&search, region->index,
+    box_search_start(&search, index,
                      (struct box){-720, window.south, window.east + shift, window.north});
     for (size_t run; box_search_next(&search, &run);) {
-        const struct point *points = region->runs[run].points;
+        const struct point *points = region_runs(index)[run].points;
 
         for (size_t i = 0; i < RUN_EDGES; i++)
             if (!add_edge(sweep, (struct point){points[i].x - shift, points[i].y},
@@ -92,12 +93,11 @@ static bool add_claim(struct sweep *sweep, const struct region *region, size_t r
     return ARRAY_PUSH(sweep->claims, (struct claim){region, rank, 0});
 }
 
-static bool add_claims(struct sweep *sweep, const struct map *map,
-                       const struct service_chain *chain)
+static bool add_claims(struct sweep *sweep, const struct map *map, const struct need *need)
 {
     struct map_search search;
 
-    map_search_start(&search, map, chain, sweep->window);
+    map_search_start(&search, map, need, sweep->window);
     for (const struct region *region; (region = map_search_next(&search)) != NULL;)
         if (!add_claim(sweep, region, search.rank, search.shift))
             return false;
@@ -167,6 +167,11 @@ static void cross_border(struct sweep *sweep, size_t claim)
         sweep->covering[sweep->covering_count++] = claim;
 }
 
+static uint32_t uri_of(const struct claim *claim)
+{
+    return claim->region->label.target.uri;
+}
+
 /* Whether another claim takes the trapezium: by its service, or as the same PSAP's already. */
 static bool is_displaced(const struct sweep *sweep, size_t at)
 {
@@ -174,7 +179,7 @@ static bool is_displaced(const struct sweep *sweep, size_t at)
 
     for (size_t i = 0; i < sweep->covering_count; i++) {
         const struct claim *other = &sweep->claims.items[sweep->covering[i]];
-        const bool same_psap = other->region->target.uri == claim->region->target.uri;
+        const bool same_psap = uri_of(other) == uri_of(claim);
 
         if (other->rank < claim->rank || (other->rank == claim->rank && same_psap && i < at))
             return true;
@@ -242,9 +247,10 @@ static int by_psap(const void *a, const void *b)
 {
     const struct claim *first = a;
     const struct claim *second = b;
-    const int by_uri = strcmp(first->region->target.uri, second->region->target.uri);
 
-    return by_uri ? by_uri : (first->area < second->area) - (first->area > second->area);
+    if (uri_of(first) != uri_of(second))
+        return uri_of(first) < uri_of(second) ? -1 : 1;
+    return (first->area < second->area) - (first->area > second->area);
 }
 
 static void offer_claims(struct sweep *sweep, struct shortlist *shortlist)
@@ -257,7 +263,7 @@ static void offer_claims(struct sweep *sweep, struct shortlist *shortlist)
         const struct region *region = claim->region;
         double area = 0;
 
-        for (; claim < end && claim->region->target.uri == region->target.uri; claim++)
+        for (; claim < end && uri_of(claim) == region->label.target.uri; claim++)
             area += claim->area;
         const double share = round(area / sweep->area * SHARE_STEPS) / SHARE_STEPS;
         if (share > 0)
@@ -284,11 +290,11 @@ static enum sharing share_out(struct sweep *sweep, struct shortlist *shortlist)
     return SHARING_DONE;
 }
 
-enum sharing offer_shares(const struct map *map, const struct service_chain *chain,
+enum sharing offer_shares(const struct map *map, const struct need *need,
                           const struct outline *outline, struct shortlist *shortlist)
 {
     struct sweep sweep = {.area = 0};
-    const enum sharing sharing = add_outline(&sweep, outline) && add_claims(&sweep, map, chain)
+    const enum sharing sharing = add_outline(&sweep, outline) && add_claims(&sweep, map, need)
                                      ? share_out(&sweep, shortlist)
                                      : SHARING_NO_MEMORY;
 

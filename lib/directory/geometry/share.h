@@ -12,8 +12,8 @@ enum sharing {
 };
 
 /* Offers each PSAP with its share of `outline`. Every spot counts for the PSAPs that cover it with
- * the most specific service of `chain`. Only SHARING_DONE offers any. */
-enum sharing offer_shares(const struct map *map, const struct service_chain *chain,
+ * the most specific service of `need`. Only SHARING_DONE offers any. */
+enum sharing offer_shares(const struct map *map, const struct need *need,
                           const struct outline *outline, struct shortlist *shortlist);
 
 #endif

@@ -2,7 +2,6 @@
 #ifndef DIRECTORY_RULES_RULES_H
 #define DIRECTORY_RULES_RULES_H
 
-#include "directory/common/service.h"
 #include "directory/common/shortlist.h"
 
 /* By rising specificity. Of two rules, the one with the later part that the other lacks wins. */
@@ -31,28 +30,32 @@ struct place {
 struct rule {
     struct target target;
     struct place place;
-    uint32_t next_equal; /* the next rule for this place and service, from 1; or 0 */
+    uint32_t next_equal; /* a later rule for this place and service, from 1; or 0 */
+    uint32_t line;
 };
 
-/* All zeros is an empty set. */
+/* As a lookup sees them. */
 struct rules {
-    ARRAY_OF(struct rule) all;
-    struct hash_index index;    /* the first rule for each place and service */
+    const struct rule *all;
+    size_t count;
+    struct hash_table index;    /* the first rule for each place and service */
     struct names civic;         /* folded */
-    struct hash_index networks; /* each MCC and MNC as it was written */
+    struct hash_table networks; /* each MCC and MNC as it was written */
     /* Which sets of parts rules give, most specific first. A lookup asks the index once for each.
      */
-    uint16_t patterns[1 << PART_COUNT];
+    const uint16_t *patterns;
     size_t pattern_count;
 };
 
-enum rule_outcome {
-    RULE_ADDED,
-    RULE_ADDED_BESIDE_TWIN, /* the first for network 26 where there is 026, or the reverse */
-    RULE_REPEATED,          /* not added: an equal rule has the same PSAP */
-    RULE_OUTRANKED,         /* not added: equal rules already fill a ranking */
-    RULE_NO_MEMORY
-};
+static inline bool has_part(unsigned parts, enum part part)
+{
+    return parts >> part & 1;
+}
+
+static inline bool is_cell_part(enum part part)
+{
+    return part >= PART_MCC && part <= PART_CELL;
+}
 
 /* An MNC keeps the number of digits that it was written with, 1 to 3. */
 static inline uint32_t mnc_value(uint64_t number, size_t digits)
@@ -60,21 +63,21 @@ static inline uint32_t mnc_value(uint64_t number, size_t digits)
     return (uint32_t)(digits * 1000 + number);
 }
 
+static inline uint32_t network_of(uint32_t mcc, uint32_t mnc)
+{
+    return mcc * 10000 + mnc;
+}
+
 void place_set(struct place *place, enum part part, uint64_t value);
+
+uint32_t place_hash(const struct place *place, uint32_t service);
 
 /* The key under which `name` is kept among the civic names; absent if it is too long. */
 struct text civic_key(enum part part, struct text name, struct folded *folded);
 
-enum rule_outcome rules_add(struct rules *rules, const struct place *place, struct target target);
+/* The number of the first rule for exactly this place and service, or 0. */
+uint32_t rules_first(const struct rules *rules, const struct place *place, uint32_t service);
 
-void rules_free(struct rules *rules);
-
-/* Ends `chain` at the first service that has a rule without a place: that rule holds wherever the
- * caller is, so no broader service is needed. */
-void rules_limit_chain(const struct rules *rules, struct service_chain *chain);
-
-/* Fills an empty `shortlist` from the best evidence for which there is a rule. */
-void rules_answer(const struct rules *rules, const emcsip_query *query,
-                  const struct service_chain *chain, struct shortlist *shortlist);
+bool rules_have_network(const struct rules *rules, uint32_t network);
 
 #endif

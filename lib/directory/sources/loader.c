@@ -13,18 +13,19 @@ struct message {
 __attribute__((format(printf, 2, 0))) static struct message
 message_of(const struct loader *loader, const char *format, va_list arguments)
 {
-    const size_t length = strlen(loader->name);
+    const size_t length = strlen(loader->at.input->name);
     const size_t hidden = length > MAX_NAME_SHOWN ? length - MAX_NAME_SHOWN : 0;
     char line[24] = "";
     char feature[32] = "";
     struct message message;
 
-    if (loader->line)
-        (void)snprintf(line, sizeof line, ":%zu", loader->line);
-    if (loader->feature)
-        (void)snprintf(feature, sizeof feature, "feature %zu: ", loader->feature);
-    const size_t used = (size_t)snprintf(message.text, sizeof message.text, "%s%s%s: %s",
-                                         hidden ? "..." : "", loader->name + hidden, line, feature);
+    if (loader->at.line)
+        (void)snprintf(line, sizeof line, ":%zu", loader->at.line);
+    if (loader->at.feature)
+        (void)snprintf(feature, sizeof feature, "feature %zu: ", loader->at.feature);
+    const size_t used =
+        (size_t)snprintf(message.text, sizeof message.text, "%s%s%s: %s", hidden ? "..." : "",
+                         loader->at.input->name + hidden, line, feature);
     (void)vsnprintf(message.text + used, sizeof message.text - used, format, arguments);
     return message;
 }
@@ -36,7 +37,7 @@ emcsip_status loader_refuse(const struct loader *loader, const char *format, ...
     va_start(arguments, format);
     const struct message message = message_of(loader, format, arguments);
     va_end(arguments);
-    return fail(loader->error, EMCSIP_ERR_SYNTAX, loader->line, "%s", message.text);
+    return fail(loader->error, EMCSIP_ERR_SYNTAX, loader->at.line, "%s", message.text);
 }
 
 void loader_warn(struct loader *loader, const char *format, ...)
@@ -46,63 +47,54 @@ void loader_warn(struct loader *loader, const char *format, ...)
     va_start(arguments, format);
     const struct message message = message_of(loader, format, arguments);
     va_end(arguments);
-    warn(&loader->warnings, EMCSIP_WARN_DATA, "%s", message.text);
+    warn(&loader->at.input->warnings, EMCSIP_WARN_DATA, "%s", message.text);
 }
 
-static emcsip_status keep_uri(struct loader *loader, struct text text, const char **uri)
+uint32_t loader_text(struct loader *loader, struct text text)
 {
-    const size_t known = loader->uris.texts.count;
+    struct arena scratch = {0};
+    bool plain = true;
 
-    if (text.length == 0)
-        return loader_refuse(loader, "the PSAP's URI is missing");
-    const uint32_t number = names_add(&loader->uris, &loader->directory->arena, text);
-    if (!number)
-        return EMCSIP_ERR_MEMORY;
-    *uri = names_string(&loader->uris, number);
-    if (number > known && !emcsip_psap_uri_is_valid(*uri))
-        return loader_refuse(loader, "\"%.*s\" is not a sip, sips or tel URI", QUOTED(text));
-    return EMCSIP_OK;
+    for (size_t i = 0; i < text.length; i++)
+        plain &= text.at[i] >= ' ' && text.at[i] < 0x7F;
+
+    const uint32_t number =
+        name_set_add(&loader->collection.texts, plain ? text : text_of(printable(&scratch, text)));
+    loader->arena.failed |= text.length && (!number || scratch.failed);
+    arena_free(&scratch);
+    return number;
 }
 
-static emcsip_status keep_service(struct loader *loader, struct text urn, uint32_t *service)
+static void add_note(struct loader *loader, const struct target *target, const char *reason)
 {
-    emcsip_directory *directory = loader->directory;
-    const size_t known = directory->services.texts.count;
-    struct folded folded;
-    const struct text labels = service_labels(urn, &folded);
+    const struct note note = {*target, (uint32_t)loader->at.line, (uint32_t)loader->at.feature,
+                              loader_text(loader, text_of(reason))};
 
-    *service = GENERAL_SERVICE;
-    if (!labels.at)
-        return loader_refuse(loader, "\"%.*s\" is not a service URN such as urn:service:sos.fire",
-                             QUOTED(urn));
-    if (labels.length == 0)
-        return EMCSIP_OK;
-    *service = names_add(&directory->services, &directory->arena, labels);
-    if (*service > known && !text_starts(labels, "sos."))
-        loader_warn(loader, "no emergency call asks for %.*s, which is not under urn:service:sos",
-                    QUOTED(urn));
-    return *service ? EMCSIP_OK : EMCSIP_ERR_MEMORY;
+    loader->arena.failed |= !ARRAY_PUSH(loader->collection.notes, note);
 }
 
-static emcsip_status read_ibcf(const struct loader *loader, struct text text, bool *needed)
+void loader_note(struct loader *loader, const struct target *target, const char *format, ...)
 {
-    *needed = text_is(text, "yes") || text_is(text, "true") || text_is(text, "1");
-    if (*needed || text.length == 0 || text_is(text, "no") || text_is(text, "false") ||
-        text_is(text, "0"))
-        return EMCSIP_OK;
-    return loader_refuse(loader, "ibcf is \"%.*s\", not yes or no", QUOTED(text));
+    struct message reason;
+    va_list arguments;
+
+    va_start(arguments, format);
+    (void)vsnprintf(reason.text, sizeof reason.text, format, arguments);
+    va_end(arguments);
+    add_note(loader, target, reason.text);
 }
 
-emcsip_status loader_target(struct loader *loader, struct text uri, struct text service,
-                            struct text ibcf, struct target *target)
+void loader_skip(struct loader *loader, const struct target *target, const char *format, ...)
 {
-    emcsip_status status = keep_uri(loader, uri, &target->uri);
+    struct message reason;
+    va_list arguments;
 
-    if (status == EMCSIP_OK)
-        status = keep_service(loader, service, &target->service);
-    if (status == EMCSIP_OK)
-        status = read_ibcf(loader, ibcf, &target->needs_ibcf);
-    return status;
+    va_start(arguments, format);
+    (void)vsnprintf(reason.text, sizeof reason.text, format, arguments);
+    va_end(arguments);
+    add_note(loader, target, reason.text);
+    loader_warn(loader, "%s", reason.text);
+    loader->collection.counts.skipped++;
 }
 
 struct text take_line(struct text *rest)

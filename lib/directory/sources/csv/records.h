@@ -1,6 +1,6 @@
 /* The records of a CSV text, by libcsv. */
-#ifndef DIRECTORY_SOURCES_RECORDS_H
-#define DIRECTORY_SOURCES_RECORDS_H
+#ifndef DIRECTORY_SOURCES_CSV_RECORDS_H
+#define DIRECTORY_SOURCES_CSV_RECORDS_H
 
 #include "base/buffer.h"
 #include "directory/common/array.h"

@@ -1,14 +1,6 @@
-#include "directory/sources/feature.h"
+#include "directory/sources/geojson/geometry.h"
 
-struct boundary {
-    struct loader *loader;
-    struct repairer *repairer;
-    struct arena scratch;
-    struct text uri;
-    struct polygon *polygons;
-    size_t polygon_count;
-    const char *fault; /* the first that was repaired */
-};
+#include "directory/sources/geojson/crs.h"
 
 static void note_fault(struct boundary *boundary, const char *fault)
 {
@@ -30,7 +22,7 @@ static emcsip_status read_ring(struct boundary *boundary, const json_t *position
 
     if (!json_is_array(positions))
         return refuse_nesting(boundary);
-    *ring = (struct ring){arena_alloc(&boundary->scratch, (count + 1) * sizeof(struct point)), 0};
+    *ring = (struct ring){arena_alloc(boundary->arena, (count + 1) * sizeof(struct point)), 0};
     if (!ring->points)
         return EMCSIP_ERR_MEMORY;
 
@@ -90,16 +82,13 @@ static void unwrap(struct boundary *boundary, struct ring ring, const struct rin
 
 static emcsip_status add_valid(struct boundary *boundary, struct polygon polygon)
 {
-    struct repaired repaired;
-    const emcsip_status status = repair(boundary->repairer, &boundary->scratch, polygon, &repaired);
+    const char *fault;
+    const emcsip_status status =
+        repair(boundary->geos, boundary->arena, polygon, &boundary->polygons, &fault);
 
     if (status == EMCSIP_ERR_SYNTAX)
-        return loader_refuse(boundary->loader, "the boundary of %.*s cannot be repaired: %s",
-                             QUOTED(boundary->uri), repaired.fault);
-    note_fault(boundary, repaired.fault);
-    for (size_t i = 0; i < repaired.count; i++)
-        ARENA_APPEND(&boundary->scratch, boundary->polygons, boundary->polygon_count,
-                     repaired.polygons[i]);
+        return loader_refuse(boundary->loader, "the boundary cannot be repaired: %s", fault);
+    note_fault(boundary, fault);
     return status;
 }
 
@@ -120,7 +109,7 @@ static emcsip_status read_polygon(struct boundary *boundary, const json_t *rings
             continue;
         }
         unwrap(boundary, ring, polygon.rings);
-        ARENA_APPEND(&boundary->scratch, polygon.rings, polygon.count, ring);
+        ARENA_APPEND(boundary->arena, polygon.rings, polygon.count, ring);
     }
     return polygon.count ? add_valid(boundary, polygon) : EMCSIP_OK;
 }
@@ -148,7 +137,7 @@ static emcsip_status read_part(struct boundary *boundary, json_t *geometry)
     return status;
 }
 
-static emcsip_status read_geometry(struct boundary *boundary, json_t *geometry)
+emcsip_status geometry_read(struct boundary *boundary, json_t *geometry)
 {
     if (!geometry) {
         note_fault(boundary, "it had no geometry");
@@ -162,72 +151,5 @@ static emcsip_status read_geometry(struct boundary *boundary, json_t *geometry)
         return read_part(boundary, geometry);
     for (size_t i = 0; i < json_array_size(parts) && status == EMCSIP_OK; i++)
         status = read_part(boundary, json_array_get(parts, i));
-    return status;
-}
-
-/* What is of the wrong type comes out as a text that will be refused. */
-static struct text property_text(json_t *properties, const char *name)
-{
-    const json_t *value = json_member(properties, name);
-
-    if (json_is_boolean(value))
-        return json_is_true(value) ? TEXT("true") : TEXT("false");
-    if (json_is_number(value) && (json_number_value(value) == 0 || json_number_value(value) == 1))
-        return json_number_value(value) == 1 ? TEXT("1") : TEXT("0");
-    if (value && !json_is_string(value))
-        return TEXT("(not a string)");
-    return json_member_text(properties, name);
-}
-
-static emcsip_status add_boundary(const struct boundary *boundary, json_t *properties)
-{
-    struct loader *loader = boundary->loader;
-    emcsip_directory_summary *summary = &loader->directory->summary;
-    struct target target;
-
-    if (boundary->polygon_count == 0) {
-        summary->skipped_count++;
-        loader_warn(loader, "the feature for %.*s has no area, and is skipped: %s",
-                    QUOTED(boundary->uri.length ? boundary->uri : TEXT("no PSAP")),
-                    boundary->fault ? boundary->fault : "its geometry was empty");
-        return EMCSIP_OK;
-    }
-    if (boundary->uri.length == 0)
-        return loader_refuse(loader, "there is no ServiceURI property");
-
-    const emcsip_status status =
-        loader_target(loader, boundary->uri, property_text(properties, "ServiceURN"),
-                      property_text(properties, "IBCF"), &target);
-    if (status != EMCSIP_OK)
-        return status;
-    for (size_t i = 0; i < boundary->polygon_count; i++)
-        if (!map_add(&loader->directory->map, boundary->polygons[i], target))
-            return EMCSIP_ERR_MEMORY;
-    summary->boundary_count++;
-    if (boundary->fault) {
-        summary->repaired_count++;
-        loader_warn(loader, "the boundary of %.*s was repaired: %s", QUOTED(boundary->uri),
-                    boundary->fault);
-    }
-    return EMCSIP_OK;
-}
-
-emcsip_status feature_read(struct loader *loader, struct repairer *repairer, json_t *feature)
-{
-    if (!json_is_object(feature))
-        return loader_refuse(loader, "a feature is not a JSON object");
-
-    json_t *properties = json_member(feature, "properties");
-    struct boundary boundary = {
-        .loader = loader, .repairer = repairer, .uri = property_text(properties, "ServiceURI")};
-    emcsip_status status = crs_check(loader, json_member(feature, "crs"));
-
-    if (status == EMCSIP_OK)
-        status = read_geometry(&boundary, json_member(feature, "geometry"));
-    if (boundary.scratch.failed)
-        status = EMCSIP_ERR_MEMORY;
-    if (status == EMCSIP_OK)
-        status = add_boundary(&boundary, properties);
-    arena_free(&boundary.scratch);
     return status;
 }

@@ -1,6 +1,6 @@
 /* The members of a JSON object, named in any letter case. */
-#ifndef DIRECTORY_SOURCES_JSON_MEMBER_H
-#define DIRECTORY_SOURCES_JSON_MEMBER_H
+#ifndef DIRECTORY_SOURCES_GEOJSON_JSON_MEMBER_H
+#define DIRECTORY_SOURCES_GEOJSON_JSON_MEMBER_H
 
 #include "directory/common/fold.h"
 

@@ -1,6 +1,8 @@
-#include "directory/sources/crs.h"
+#include "directory/sources/geojson/crs.h"
 
-#define REMEDY "export the layer in WGS 84 degrees (EPSG:4326)"
+#include "directory/sources/foreign.h"
+
+#define REMEDY "convert the layer to WGS 84 degrees: " CONVERSION
 
 /* Longitude and latitude on datums that are within a few metres of WGS 84. */
 static const uint16_t geographic_codes[] = {

@@ -1,8 +1,8 @@
 /* Whether GeoJSON is in degrees of longitude and latitude. */
-#ifndef DIRECTORY_SOURCES_CRS_H
-#define DIRECTORY_SOURCES_CRS_H
+#ifndef DIRECTORY_SOURCES_GEOJSON_CRS_H
+#define DIRECTORY_SOURCES_GEOJSON_CRS_H
 
-#include "directory/sources/json_member.h"
+#include "directory/sources/geojson/json_member.h"
 #include "directory/sources/loader.h"
 
 /* Checks a "crs" member, as GeoJSON had before RFC 7946. It may be NULL. */

@@ -1,12 +1,17 @@
 /* jansson is given one member or feature at a time. That way each has a line number, and a large
  * file is never held as a tree. */
-#include "directory/sources/geojson.h"
+#include "directory/sources/geojson/geojson.h"
 
-#include "directory/sources/feature.h"
+#include "directory/sources/foreign.h"
+#include "directory/sources/geojson/crs.h"
+#include "directory/sources/geojson/feature.h"
+#include "directory/sources/geojson/paging.h"
+
+#define CUT_SHORT "the file ends early, so its download or copy is incomplete"
 
 struct document {
     struct loader *loader;
-    struct repairer *repairer;
+    struct geos geos;
     struct text rest;
     size_t line;
     json_t *members; /* of the outermost object, with true for its features */
@@ -27,7 +32,7 @@ static void skip_space(struct document *document)
 {
     while (document->rest.length && is_space(document->rest.at[0]))
         advance(document, 1);
-    document->loader->line = document->line;
+    document->loader->at.line = document->line;
 }
 
 static bool take(struct document *document, const char *token)
@@ -42,7 +47,7 @@ static bool take(struct document *document, const char *token)
 static emcsip_status expected(const struct document *document, const char *what)
 {
     return loader_refuse(document->loader, "bad JSON: %s expected%s", what,
-                         document->rest.length ? "" : ", but the file ends");
+                         document->rest.length ? "" : ", but " CUT_SHORT);
 }
 
 static emcsip_status take_value(struct document *document, json_t **value)
@@ -59,8 +64,9 @@ static emcsip_status take_value(struct document *document, json_t **value)
     /* Most failed allocations leave no text. */
     if (!error.text[0] || json_error_code(&error) == json_error_out_of_memory)
         return EMCSIP_ERR_MEMORY;
-    document->loader->line = document->line;
-    return loader_refuse(document->loader, "bad JSON: %s", error.text);
+    document->loader->at.line = document->line;
+    return loader_refuse(document->loader, "bad JSON: %s%s", error.text,
+                         text_trim(document->rest).length ? "" : "; " CUT_SHORT);
 }
 
 static emcsip_status read_features(struct document *document)
@@ -72,16 +78,17 @@ static emcsip_status read_features(struct document *document)
     do {
         json_t *feature;
 
-        document->loader->feature++;
+        document->loader->at.feature++;
         emcsip_status status = take_value(document, &feature);
 
         if (status == EMCSIP_OK)
-            status = feature_read(document->loader, document->repairer, feature);
+            status = feature_read(document->loader, &document->geos, feature);
         json_decref(feature);
         if (status != EMCSIP_OK)
             return status;
     } while (take(document, ","));
-    document->loader->feature = 0;
+    document->loader->at.input->feature_count = document->loader->at.feature;
+    document->loader->at.feature = 0;
     return take(document, "]") ? EMCSIP_OK : expected(document, "',' or ']'");
 }
 
@@ -113,12 +120,30 @@ static emcsip_status read_member(struct document *document)
     return status;
 }
 
+static emcsip_status refuse_other_json(const struct loader *loader, json_t *members)
+{
+    const struct text type = json_member_text(members, "type");
+    json_t *error = json_member(members, "error");
+
+    if (error)
+        return loader_refuse(
+            loader, "it is a server's error message, not the layer: \"%.*s\"; download it again",
+            QUOTED(json_is_string(error) ? text_of(json_string_value(error))
+                                         : json_member_text(error, "message")));
+    if (text_is(type, "Topology"))
+        return foreign_refuse(loader, "TopoJSON");
+    if (text_ends(type, "Polygon") || text_is(type, "GeometryCollection"))
+        return loader_refuse(loader, "it is a bare geometry, with no \"features\"; put it in a "
+                                     "Feature that has a ServiceURI property");
+    return loader_refuse(loader, "not a GeoJSON FeatureCollection: it has no \"features\"");
+}
+
 static emcsip_status read_object(struct document *document)
 {
     struct loader *loader = document->loader;
 
     take(document, "{");
-    const size_t first_line = loader->line;
+    const size_t first_line = loader->at.line;
     if (!take(document, "}")) {
         do {
             const emcsip_status status = read_member(document);
@@ -131,24 +156,25 @@ static emcsip_status read_object(struct document *document)
     skip_space(document);
     if (document->rest.length)
         return loader_refuse(loader, "there is more after the JSON object; put all the features in "
-                                     "one FeatureCollection");
+                                     "one FeatureCollection: " CONVERSION);
 
     const struct text type = json_member_text(document->members, "type");
-    loader->line = first_line;
+    loader->at.line = first_line;
     if (text_is(type, "Feature"))
-        return feature_read(loader, document->repairer, document->members);
+        return feature_read(loader, &document->geos, document->members);
     if (!json_member(document->members, "features"))
-        return loader_refuse(loader, "not a GeoJSON FeatureCollection: it has no \"features\"");
-    return EMCSIP_OK;
+        return refuse_other_json(loader, document->members);
+    return paging_read(loader, document->members);
 }
 
-emcsip_status geojson_read(struct loader *loader, struct text text)
+emcsip_status geojson_read(struct loader *loader)
 {
-    struct document document = {loader, repairer_new(), text, 1, json_object()};
+    struct document document = {
+        .loader = loader, .rest = loader->at.input->text, .line = 1, .members = json_object()};
     const emcsip_status status =
-        document.repairer && document.members ? read_object(&document) : EMCSIP_ERR_MEMORY;
+        geos_open(&document.geos) && document.members ? read_object(&document) : EMCSIP_ERR_MEMORY;
 
     json_decref(document.members);
-    repairer_free(document.repairer);
+    geos_close(&document.geos);
     return status;
 }

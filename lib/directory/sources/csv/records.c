@@ -1,4 +1,4 @@
-#include "directory/sources/records.h"
+#include "directory/sources/csv/records.h"
 
 #include "directory/sources/loader.h"
 

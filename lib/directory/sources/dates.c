@@ -1,0 +1,140 @@
+#include "directory/sources/dates.h"
+
+#include "base/date.h"
+
+#include <stdio.h>
+
+enum { DAY_MS = 86400000, MINUTE_MS = 60000 };
+
+struct moment {
+    unsigned year, month, day, hour, minute, second;
+    int64_t zone_ms;
+};
+
+/* Takes up to `most` digits, and returns how many there were. */
+static size_t take_digits(struct text *rest, size_t most, unsigned *number)
+{
+    size_t count = 0;
+
+    for (*number = 0; count < most && count < rest->length && is_digit(rest->at[count]); count++)
+        *number = *number * 10 + (unsigned)(rest->at[count] - '0');
+    *rest = text_skip(*rest, count);
+    return count;
+}
+
+static bool take(struct text *rest, const char *word)
+{
+    if (!text_starts(*rest, word))
+        return false;
+    *rest = text_skip(*rest, strlen(word));
+    return true;
+}
+
+/* The year comes first or last. With it last, dots put the day first; otherwise only a number above
+ * 12 tells 6/30 from 30/6. */
+static bool take_day(struct text *rest, struct moment *moment)
+{
+    unsigned first;
+    unsigned second;
+    unsigned third;
+    const size_t width = take_digits(rest, 4, &first);
+    const char separator[] = {rest->length ? rest->at[0] : '\0', '\0'};
+
+    if (width == 4 && is_digit(separator[0])) {
+        moment->year = first;
+        return take_digits(rest, 2, &moment->month) == 2 && take_digits(rest, 2, &moment->day) == 2;
+    }
+    if (!is_one_of(separator[0], "-/.") || !take(rest, separator) ||
+        !take_digits(rest, 2, &second) || !take(rest, separator))
+        return false;
+    if (width == 4) {
+        *moment = (struct moment){.year = first, .month = second};
+        return take_digits(rest, 2, &moment->day) > 0;
+    }
+
+    const bool day_first = first > 12 || (separator[0] == '.' && second <= 12);
+    if (take_digits(rest, 4, &third) != 4 || !(day_first || second > 12 || first == second))
+        return false;
+    *moment = (struct moment){
+        .year = third, .month = day_first ? second : first, .day = day_first ? first : second};
+    return true;
+}
+
+static bool take_time(struct text *rest, struct moment *moment)
+{
+    unsigned fraction;
+
+    if (!take_digits(rest, 2, &moment->hour) || !take(rest, ":") ||
+        take_digits(rest, 2, &moment->minute) != 2 ||
+        (take(rest, ":") && take_digits(rest, 2, &moment->second) != 2))
+        return false;
+    if (take(rest, "."))
+        take_digits(rest, 9, &fraction);
+    *rest = text_trim(*rest);
+
+    const bool afternoon = take(rest, "PM");
+    if (afternoon || take(rest, "AM"))
+        moment->hour = moment->hour % 12 + (afternoon ? 12 : 0);
+    return true;
+}
+
+static bool read_zone(struct text rest, struct moment *moment)
+{
+    unsigned hours;
+    unsigned minutes;
+
+    if (rest.length == 0 || text_is(rest, "Z") || text_is(rest, "UTC") || text_is(rest, "GMT"))
+        return true;
+
+    const bool west = take(&rest, "-");
+    if ((!west && !take(&rest, "+")) || take_digits(&rest, 2, &hours) != 2)
+        return false;
+    take(&rest, ":");
+    take_digits(&rest, 2, &minutes);
+    moment->zone_ms = (int64_t)(hours * 60 + minutes) * (west ? -MINUTE_MS : MINUTE_MS);
+    return rest.length == 0 && hours <= 14 && minutes < 60;
+}
+
+static bool read_calendar(struct text rest, int64_t *ms)
+{
+    struct moment moment = {0};
+    char standard[80];
+
+    if (!take_day(&rest, &moment) ||
+        ((take(&rest, "T") || take(&rest, " ")) && !take_time(&rest, &moment)) ||
+        !read_zone(text_trim(rest), &moment))
+        return false;
+    (void)snprintf(standard, sizeof standard, "%04u-%02u-%02uT%02u:%02u:%02uZ", moment.year,
+                   moment.month, moment.day, moment.hour, moment.minute, moment.second);
+    if (!date_read(text_of(standard), ms))
+        return false;
+    *ms -= moment.zone_ms;
+    return true;
+}
+
+/* ArcGIS counts milliseconds since 1970, and others seconds. From 1973 on their sizes differ. */
+static bool read_count(struct text text, int64_t *ms)
+{
+    const bool negative = take(&text, "-");
+    uint64_t count;
+
+    if (!text_to_number(text, (uint64_t)LATEST_TIME_MS + DAY_MS, &count))
+        return false;
+    *ms = negative ? 0 : (int64_t)(count < UINT64_C(100000000000) ? count * 1000 : count);
+    return negative || count == 0 || count >= 100000000;
+}
+
+bool dates_read(struct text text, int64_t *ms)
+{
+    int64_t read;
+
+    if (text.length == 0 || text_is(text, "null") || text_is(text, "<null>") ||
+        text_is(text, "none") || text_is(text, "n/a") || text_starts(text, "0000"))
+        return true;
+    if (!read_count(text, &read) && !read_calendar(text, &read))
+        return false;
+    /* A database without a null writes its own first day: 1899-12-30, 1900-01-01 or 1970-01-01. */
+    if (read > DAY_MS)
+        *ms = read;
+    return true;
+}

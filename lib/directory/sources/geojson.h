@@ -1,9 +1,0 @@
-/* Service boundaries from GeoJSON (RFC 7946) with NENA's attributes. */
-#ifndef DIRECTORY_SOURCES_GEOJSON_H
-#define DIRECTORY_SOURCES_GEOJSON_H
-
-#include "directory/sources/loader.h"
-
-emcsip_status geojson_read(struct loader *loader, struct text text);
-
-#endif
