@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing and builds the module for the installed Kamailio, as
-# build-kamailio/modules/emcsip.so; and beside it Kamailio's http_async_client.so, if that is not
-# installed. With EMCSIP_QUICK set the module is not optimised, and builds sooner.
+# build-kamailio/modules/emcsip.so; beside it Kamailio's http_async_client.so, if that is not
+# installed; and the command, as build-kamailio/emcsip. With EMCSIP_QUICK set nothing is optimised.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh
@@ -85,5 +85,6 @@ if [[ -n ${EMCSIP_QUICK-} ]]; then
 fi
 configure "$folder" -Dkamailio_source="$tree/src" -Ddefault_library=static -Ddirectory=enabled \
   -Dcommand=enabled -Dtests=disabled "${options[@]}"
-quietly ninja -C "$folder" examples/kamailio/module/emcsip.so
+quietly ninja -C "$folder" examples/kamailio/module/emcsip.so examples/cli/emcsip
+install -C -m 755 "$folder/examples/cli/emcsip" build-kamailio/
 install -C -m 644 "$folder/examples/kamailio/module/emcsip.so" build-kamailio/modules/

@@ -7,5 +7,6 @@ source examples/common/setup.sh
 PATH=$PATH:/usr/sbin
 
 examples/kamailio/build.sh
-need python3 sip-tester kamailio-xml-modules kamailio-utils-modules kamailio-lua-modules
+need python3 sip-tester kamailio-xml-modules kamailio-utils-modules kamailio-lua-modules \
+  kamailio-tls-modules openssl curl redis-server baresip-core
 PYTHONPATH=tests/kamailio exec python3 tests/kamailio/support/runner.py "$@"

@@ -19,6 +19,10 @@ CONFIGS = TOP / "tests/kamailio/configs"
 PORT = 5060
 PATIENCE_S = 20
 
+# What is meant for the lab's own servers is to go nowhere else.
+for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
+    del os.environ[variable]
+
 
 def wait_until(condition, what, patience_s=PATIENCE_S):
     """Returns the first true value of condition()."""
@@ -213,6 +217,28 @@ class Lab:
     def write(self, name, text):
         (self.folder / name).write_text(text)
         return self.folder / name
+
+    def certificate(self, name, signed=True):
+        """Paths of a certificate for the name and its address, and of its key. The lab's own
+        authority, whose certificate is ca.pem, has signed it; or else nobody has."""
+        paths = self.folder / f"{name}.pem", self.folder / f"{name}.key"
+        command = ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                   "ec_paramgen_curve:P-256", "-nodes", "-days", "2", "-subj", f"/CN={name}",
+                   "-out", paths[0], "-keyout", paths[1]]
+        if name != "ca":
+            command += ["-addext", f"subjectAltName=IP:{self.address(name)}",
+                        "-addext", "basicConstraints=CA:FALSE"]
+        if name != "ca" and signed:
+            authority, key = self.certificate("ca")
+            command += ["-CA", authority, "-CAkey", key]
+        if not paths[0].exists():
+            subprocess.run(command, check=True, capture_output=True)
+        return paths
+
+    def tls_defines(self, name):
+        certificate, key = self.certificate(name)
+        return {"WITH_TLS": 1, "TLS_CERTIFICATE_FILE": f'"{certificate}"',
+                "TLS_KEY_FILE": f'"{key}"', "TLS_CA_FILE": f'"{self.folder}/ca.pem"'}
 
     def kill_all(self):
         for process in self.processes:
