@@ -19,6 +19,6 @@ foreach name : run_command('ls', 'seeds', check: true).stdout().split()
     link_args: '-fsanitize=fuzzer',
     link_with: harness,
     include_directories: internal_include,
-    dependencies: [host_files_dep, command_jansson, zlib, libm],
+    dependencies: name == 'discovery' ? internals_dep : [host_files_dep, command_jansson, zlib, libm],
   )
 endforeach

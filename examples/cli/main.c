@@ -187,7 +187,7 @@ static const struct command *find_command(char **words, size_t count, struct opt
         const size_t first = strcspn(each->words, " ");
         const size_t used = each->words[first] ? 2 : 1;
         const size_t most = !*each->arguments ? 0 : strchr(each->arguments, ' ') ? 2 : 1;
-        const size_t least = *each->arguments == '[' ? 0 : most;
+        const size_t least = *each->arguments == '[' ? 0 : strchr(each->arguments, '[') ? 1 : most;
 
         if (count < used || strlen(words[0]) != first ||
             strncmp(words[0], each->words, first) != 0 ||

@@ -2,12 +2,15 @@
 #ifndef EMCSIP_EMCSIP_H
 #define EMCSIP_EMCSIP_H
 
+#include <emcsip/additional.h>
 #include <emcsip/base.h>
 #include <emcsip/chats.h>
+#include <emcsip/ecall.h>
 #include <emcsip/ecscf.h>
 #include <emcsip/facts.h>
 #include <emcsip/fetch.h>
 #include <emcsip/health.h>
+#include <emcsip/held.h>
 #include <emcsip/host.h>
 #include <emcsip/location.h>
 #include <emcsip/lost.h>
