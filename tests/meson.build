@@ -30,7 +30,7 @@ foreach name : unit_tests
     name.underscorify() + '_test',
     name + '_test.c',
     c_args: get_option('b_sanitize') == 'none' ? [] : '-DSANITIZED',
-    link_args: name == 'flows/faults' ? '-Wl,--wrap=malloc,--wrap=calloc' : [],
+    link_args: name.endswith('faults') ? '-Wl,--wrap=malloc,--wrap=calloc' : [],
     dependencies: [support_dep, dependency('threads')],
   )
   test(name, program, env: test_env, suite: 'unit', timeout: 300)
