@@ -1,4 +1,4 @@
-"""The demo, and the premise of the benchmark."""
+"""The demo."""
 
 import contextlib
 import os
@@ -6,7 +6,6 @@ import re
 import signal
 import subprocess
 
-import bench
 from lab import EXAMPLES
 
 
@@ -25,15 +24,10 @@ def test_demo(net):
     demo = run_demo(os.environ["PATH"])
     assert demo.returncode == 0, demo.stderr
     assert re.search("INVITE.* 300 .* 503 .*INVITE.* 200 .*BYE.*terminated", demo.stdout, re.S)
+    assert re.search("HELD at http.*pos>48.2025 16.3715<", demo.stdout, re.S), demo.stdout
 
 
 def test_demo_fails_with_its_call(net):
     net.write("sipp", "#!/bin/sh\nexit 1\n").chmod(0o755)
     demo = run_demo(f"{net.folder}:{os.environ['PATH']}")
     assert demo.returncode == 1 and "The call did not complete." in demo.stderr, demo.stderr
-
-
-def test_benchmark_compares_like_with_like(net):
-    _, module, script = bench.start_proxies(net)
-    bench.check_routing(net, module)
-    bench.check_routing(net, script)

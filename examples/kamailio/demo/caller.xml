@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<scenario name="A caller near the border between two PSAPs">
+<scenario name="A caller near the border between two PSAPs, who sends a better position later">
   <send retrans="500"><![CDATA[
     INVITE urn:service:sos SIP/2.0
     Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]
@@ -45,6 +45,35 @@
   ]]></send>
   <pause milliseconds="500"/>
   <send retrans="500"><![CDATA[
+    UPDATE [next_url] SIP/2.0
+    Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]
+    [routes]
+    Max-Forwards: 70
+    [last_From:]
+    [last_To:]
+    Call-ID: [call_id]
+    CSeq: 2 UPDATE
+    Contact: <sip:[local_ip]:[local_port]>
+    Geolocation: <cid:later@ims.example.net>
+    Content-Type: application/pidf+xml
+    Content-ID: <later@ims.example.net>
+    Content-Length: [len]
+
+    <presence xmlns="urn:ietf:params:xml:ns:pidf" entity="pres:caller@ims.example.net">
+      <tuple id="handset"><status><geopriv xmlns="urn:ietf:params:xml:ns:pidf:geopriv10">
+        <location-info>
+          <Circle xmlns="http://www.opengis.net/pidflo/1.0" srsName="urn:ogc:def:crs:EPSG::4326">
+            <pos xmlns="http://www.opengis.net/gml">48.2025 16.3715</pos>
+            <radius uom="urn:ogc:def:uom:EPSG::9001">15</radius>
+          </Circle>
+        </location-info>
+        <usage-rules/>
+      </geopriv></status></tuple>
+    </presence>
+  ]]></send>
+  <recv response="200"/>
+  <pause milliseconds="1000"/>
+  <send retrans="500"><![CDATA[
     BYE [next_url] SIP/2.0
     Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]
     [routes]
@@ -52,7 +81,7 @@
     [last_From:]
     [last_To:]
     Call-ID: [call_id]
-    CSeq: 2 BYE
+    CSeq: 3 BYE
     Content-Length: 0
   ]]></send>
   <recv response="200"/>

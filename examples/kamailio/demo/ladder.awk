@@ -33,4 +33,9 @@ $1 == "SIP/2.0" { label = $2 }
 $3 == "SIP/2.0" { label = $1 }
 $1 == "P-Asserted-Identity:" && label ~ /INVITE|300/ { note = $2 }
 label == "NOTIFY" && match($0, /[a-z]+<\/state>/) { note = substr($0, RSTART, RLENGTH - 8) }
+label ~ /NOTIFY|UPDATE/ && match($0, /pos[^>]*>[0-9. ]+</) {
+    note = substr($0, RSTART, RLENGTH - 1)
+    sub(/.*>/, "", note)
+}
+label == "SUBSCRIBE" && $1 == "Event:" { note = $2; sub(/;.*/, "", note) }
 /^\|\|\|\|/ { draw() }

@@ -17,6 +17,7 @@ subdir('settings')
 subdir('ecscf')
 subdir('notifier')
 subdir('lrf')
+subdir('state')
 
 module_map = meson.current_source_dir() / 'exports.map'
 shared_module(

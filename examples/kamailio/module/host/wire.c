@@ -3,18 +3,11 @@
 #include "procedure.h"
 
 #include <core/data_lump_rpl.h>
-#include <modules/sl/sl.h>
+#include <core/forward.h>
+#include <core/msg_translator.h>
 
 #include <stdio.h>
 #include <stdlib.h>
-
-/* Left empty if the module sl is not loaded. */
-static sl_api_t sl_api;
-
-static bool can_reply_statelessly(void)
-{
-    return sl_api.dreply || (module_loaded("sl") && sl_load_api(&sl_api) == 0);
-}
 
 static enum verdict serve(sip_msg_t *msg, request_handler handle, bool needs_transaction)
 {
@@ -42,7 +35,7 @@ enum verdict serve_request(sip_msg_t *msg, request_handler handle)
 
 enum verdict serve_statelessly(sip_msg_t *msg, request_handler handle)
 {
-    return serve(msg, handle, !can_reply_statelessly());
+    return serve(msg, handle, false);
 }
 
 /* A message of the library's, taken apart for tm, which writes some of the fields itself. */
@@ -122,19 +115,38 @@ static bool add_to_reply(sip_msg_t *msg, str text, int kind)
     return text.len == 0 || add_lump_rpl(msg, text.s, text.len, kind);
 }
 
+/* The module sl would look for Contacts of its own for a 3xx, and log that it has none. */
+static bool reply_statelessly(sip_msg_t *msg, struct outgoing *out)
+{
+    struct bookmark unused;
+    struct dest_info sender;
+    unsigned size = 0;
+    char *reply =
+        build_res_buf_from_sip_req(out->msg.REPLY_STATUS, &out->msg.first_line.u.reply.reason,
+                                   &get_to(&out->msg)->tag_value, msg, &size, &unused);
+
+    if (!reply)
+        return false;
+    init_dst_from_rcv(&sender, &msg->rcv);
+    update_sock_struct_from_ip(&sender.to, msg);
+    sender.send_flags = msg->rpl_send_flags;
+
+    const bool sent = msg_send(&sender, reply, (int)size) == 0;
+    pkg_free(reply);
+    return sent;
+}
+
 enum verdict answer_request(sip_msg_t *msg, const emcsip_result *result)
 {
     struct outgoing out;
 
     if (current_transaction())
         return send_response(result);
-    if (!can_reply_statelessly() || !outgoing_open(&out, result))
+    if (!outgoing_open(&out, result))
         return VERDICT_FAILED;
 
     const bool sent = add_to_reply(msg, out.headers, LUMP_RPL_HDR) &&
-                      add_to_reply(msg, out.body, LUMP_RPL_BODY) &&
-                      sl_api.dreply(msg, result->status, &out.msg.first_line.u.reply.reason,
-                                    &get_to(&out.msg)->tag_value) > 0;
+                      add_to_reply(msg, out.body, LUMP_RPL_BODY) && reply_statelessly(msg, &out);
     outgoing_close(&out);
     return sent ? VERDICT_ANSWERED : VERDICT_FAILED;
 }

@@ -11,7 +11,7 @@ typedef enum verdict (*request_handler)(sip_msg_t *msg, const emcsip_message *re
 enum verdict serve_request(sip_msg_t *msg, request_handler handle);
 
 /* The same, for a request that is answered at once, and alike each time that it comes (RFC 3261
- * 8.2.7). It needs no transaction, which would hold some 10 KB for seconds, if sl is loaded. */
+ * 8.2.7). It needs no transaction, which would hold some 10 KB for seconds. */
 enum verdict serve_statelessly(sip_msg_t *msg, request_handler handle);
 
 /* Answers the current transaction with the message of `result`. */

@@ -1,5 +1,8 @@
 module_sources += files(
+  'commands.c',
+  'http.c',
+  'log.c',
   'lrf.c',
   'part.c',
-  'pool_file.c',
+  'pool.c',
 )

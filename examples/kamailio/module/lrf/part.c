@@ -2,83 +2,12 @@
 #include "../host/part.h"
 #include "../host/procedure.h"
 #include "../host/value.h"
+#include "commands.h"
+#include "http.h"
 #include "lrf.h"
-#include "pool_file.h"
+#include "pool.h"
 
 #include <stdlib.h>
-
-static emcsip_pool *lock_pool(rpc_t *rpc, void *context)
-{
-    emcsip_pool *pool = lrf_lock_pool();
-
-    if (!pool)
-        rpc->fault(context, BAD_REQUEST, "This is no LRF");
-    return pool;
-}
-
-struct listing {
-    rpc_t *rpc;
-    void *context;
-    int64_t now_ms;
-};
-
-static const char *or_empty(const char *text)
-{
-    return text ? text : "";
-}
-
-static bool add_reference(void *data, const emcsip_pool_entry *entry)
-{
-    const struct listing *listing = data;
-    void *out = NULL;
-
-    if (!entry->reference)
-        return true;
-    return listing->rpc->add(listing->context, "{", &out) >= 0 &&
-           listing->rpc->struct_add(
-               out, "ssssssdd", "reference", entry->reference, "call_id", or_empty(entry->call_id),
-               "caller", or_empty(entry->caller), "service", or_empty(entry->service), "psap",
-               or_empty(entry->psap), "state", emcsip_dialog_state_name(entry->state), "age_s",
-               (int)((listing->now_ms - entry->started_ms) / 1000), "expires_s",
-               (int)((entry->expires_ms - listing->now_ms) / 1000)) >= 0;
-}
-
-static void list_references(rpc_t *rpc, void *context)
-{
-    struct listing listing = {rpc, context, now_ms()};
-    const emcsip_pool *pool = lock_pool(rpc, context);
-
-    if (!pool)
-        return;
-    emcsip_pool_each(pool, add_reference, &listing);
-    lrf_unlock_pool();
-}
-
-static void free_reference(rpc_t *rpc, void *context)
-{
-    char *reference = NULL;
-
-    if (rpc->scan(context, "s", &reference) < 1) {
-        rpc->fault(context, BAD_REQUEST, "Give the reference, as emcsip.references lists it");
-        return;
-    }
-
-    emcsip_pool *pool = lock_pool(rpc, context);
-    if (!pool)
-        return;
-    const emcsip_status status = emcsip_pool_release(pool, reference, now_ms());
-    lrf_unlock_pool();
-    if (status == EMCSIP_OK)
-        rpc->rpl_printf(context, "The reference was freed.");
-    else
-        rpc->fault(context, NOT_FOUND, "No call holds %s", reference);
-}
-
-static const rpc_export_t commands[] = {
-    {"emcsip.references", list_references, HELP("List the references that calls hold."), RET_ARRAY},
-    {"emcsip.free_reference", free_reference, HELP("End the call that holds a reference."), 0},
-    {0},
-};
 
 static const char *location_variable(const sip_msg_t *msg, const str *token)
 {
@@ -90,11 +19,11 @@ static const char *location_variable(const sip_msg_t *msg, const str *token)
         return NULL;
 
     char *wanted = strndup(token->s, (size_t)token->len);
-    const emcsip_pool *pool = wanted ? lrf_lock_pool() : NULL;
+    const emcsip_pool *pool = wanted ? pool_lock() : NULL;
     if (pool) {
         if (emcsip_pool_find_token(pool, wanted, now_ms(), &entry) == EMCSIP_OK && entry.location)
             (void)fwrite(entry.location, 1, entry.location_size, value.out);
-        lrf_unlock_pool();
+        pool_unlock();
     }
     free(wanted);
     return value_close(&value);
@@ -128,22 +57,35 @@ static const pv_export_t variables[] = {
 
 FUNCTION(lrf_request, EMCSIP_ROLE_LRF, lrf_request)
 FUNCTION(lrf_notify, EMCSIP_ROLE_LRF, lrf_notify)
+FUNCTION(lrf_callback, EMCSIP_ROLE_LRF, lrf_callback)
+FUNCTION_WITH_TEXT(serve_location, EMCSIP_ROLE_LRF, serve_location)
+FUNCTION_WITH_TEXT(serve_reference_query, EMCSIP_ROLE_LRF, serve_reference_query)
+FUNCTION(serve_lost, EMCSIP_ROLE_LRF, serve_lost)
 GETTER(get_location, location_variable)
 
 static const cmd_export_t functions[] = {
     NATIVE(lrf_request, REQUEST_ROUTES),
     NATIVE(lrf_notify, REQUEST_ROUTE),
+    NATIVE(lrf_callback, REQUEST_ROUTE),
+    NATIVE_WITH_TEXT(serve_location, EVENT_ROUTE),
+    NATIVE_WITH_TEXT(serve_reference_query, EVENT_ROUTE),
+    NATIVE(serve_lost, EVENT_ROUTE),
     {0},
 };
 
 static sr_kemi_t kemi_functions[] = {
-    KEMI(lrf_request, INT, NONE),
-    KEMI(lrf_notify, INT, NONE),
-    KEMI(get_location, XVAL, STR),
-    {.func = NULL},
+    KEMI(lrf_request, INT, NONE),          KEMI(lrf_notify, INT, NONE),
+    KEMI(lrf_callback, INT, NONE),         KEMI(serve_location, INT, STR),
+    KEMI(serve_reference_query, INT, STR), KEMI(serve_lost, INT, NONE),
+    KEMI(get_location, XVAL, STR),         {.func = NULL},
 };
 
-PARAMETER(pool_file, pool_file_set)
+static bool name_pool_file(const char *path)
+{
+    return journal_set_path(&pool_journal, path);
+}
+
+PARAMETER(pool_file, name_pool_file)
 PARAMETER(subscribe, lrf_set_subscribe)
 
 static const param_export_t parameters[] = {
@@ -159,11 +101,17 @@ struct gauge {
 static counter_val_t read_gauge(counter_handle_t handle, void *gauge)
 {
     (void)handle;
-    return (counter_val_t)lrf_measure(((const struct gauge *)gauge)->measure);
+    return (counter_val_t)pool_measure(((const struct gauge *)gauge)->measure);
 }
 
 static counter_def_t counters[] = {
     COUNTER(lrf_redirects, "redirects", "requests that the LRF answered with 300"),
+    COUNTER(lrf_unrecorded, "unrecorded", "redirects that had no room for a record of the call"),
+    COUNTER(lrf_callbacks, "callbacks", "callbacks that the LRF passed on to a caller"),
+    COUNTER(held_answers, "held_answers", "HELD requests that were served"),
+    COUNTER(held_errors, "held_errors", "HELD requests that got an error"),
+    COUNTER(lost_answers, "lost_answers", "LoST requests that were served"),
+    COUNTER(lost_errors, "lost_errors", "LoST requests that got an error"),
     GAUGE(read_gauge, &(struct gauge){emcsip_pool_capacity}, "references",
           "identifiers that the LRF has"),
     GAUGE(read_gauge, &(struct gauge){emcsip_pool_in_use}, "references_in_use",
@@ -173,16 +121,21 @@ static counter_def_t counters[] = {
     {0},
 };
 
+static bool start_process(int rank)
+{
+    return journal_fork(&pool_journal, rank);
+}
+
 const struct part lrf_part = {
     .role = EMCSIP_ROLE_LRF,
     .functions = functions,
     .kemi_functions = kemi_functions,
     .parameters = parameters,
-    .commands = commands,
+    .commands = lrf_commands,
     .variables = variables,
     .counters = counters,
-    .start = lrf_init,
+    .start = lrf_start,
+    .start_process = start_process,
     .tick = lrf_poll,
-    .each_second = pool_file_save,
-    .stop = lrf_stop,
+    .stop = pool_stop,
 };

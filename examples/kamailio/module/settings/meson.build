@@ -1,5 +1,5 @@
 module_sources += files(
+  'map.c',
   'part.c',
   'settings.c',
-  'shared_files.c',
 )

@@ -1,19 +1,18 @@
 /* What Kamailio sees of the settings: their parameters, and the commands that reload them. */
 #include "../host/part.h"
 #include "../lrf/lrf.h"
+#include "map.h"
 #include "settings.h"
 
 PARAMETER(role, settings_add_role)
 PARAMETER(policy_file, settings_set_policy_file)
 PARAMETER(policy, settings_add_key)
+PARAMETER(policy_default, settings_add_default)
 PARAMETER(psap_file, settings_add_psap_file)
 
 static const param_export_t parameters[] = {
-    PARAMETER_EXPORT(role),
-    PARAMETER_EXPORT(policy_file),
-    PARAMETER_EXPORT(policy),
-    PARAMETER_EXPORT(psap_file),
-    {0},
+    PARAMETER_EXPORT(role),           PARAMETER_EXPORT(policy_file), PARAMETER_EXPORT(policy),
+    PARAMETER_EXPORT(policy_default), PARAMETER_EXPORT(psap_file),   {0},
 };
 
 static void refuse_reload(rpc_t *rpc, void *context, const struct problem *problem)
@@ -61,4 +60,5 @@ const struct part settings_part = {
     .parameters = parameters,
     .commands = commands,
     .start = settings_init,
+    .each_second = map_tidy,
 };

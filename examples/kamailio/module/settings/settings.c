@@ -1,19 +1,18 @@
 #include "settings.h"
 
-#include "shared_files.h"
+#include "map.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
-enum part { POLICY, PSAPS, PART_COUNT };
-
 /* In shared memory. */
 struct published {
     gen_lock_t reloading; /* one reload at a time */
-    gen_lock_t lock;      /* guards `file_sets` */
-    struct shared_files *file_sets[PART_COUNT];
-    atomic_uint versions[PART_COUNT];
+    gen_lock_t lock;      /* guards `keys` */
+    char *keys; /* the names and values of the policy, each with a NUL; then another NUL */
+    atomic_uint version;
 };
 
 struct strings {
@@ -23,12 +22,12 @@ struct strings {
 
 static unsigned roles;
 static char *policy_file;
+static struct strings defaults;
 static struct strings assignments;
 static struct strings psap_files;
 
 static struct published *published;
 static struct settings own;
-static unsigned own_versions[PART_COUNT];
 
 /* Takes `item`, which is NULL if it could not be made. */
 static bool add_string(struct strings *strings, char *item)
@@ -76,13 +75,23 @@ bool settings_set_policy_file(const char *path)
     return policy_file != NULL;
 }
 
-bool settings_add_key(const char *assignment)
+static bool add_assignment(struct strings *strings, const char *parameter, const char *assignment)
 {
     if (!strchr(assignment, '=')) {
-        LM_ERR("policy is \"%s\", but must be SECTION.KEY=VALUE\n", assignment);
+        LM_ERR("%s is \"%s\", but must be SECTION.KEY=VALUE\n", parameter, assignment);
         return false;
     }
-    return add_string(&assignments, strdup(assignment));
+    return add_string(strings, strdup(assignment));
+}
+
+bool settings_add_key(const char *assignment)
+{
+    return add_assignment(&assignments, "policy", assignment);
+}
+
+bool settings_add_default(const char *assignment)
+{
+    return add_assignment(&defaults, "policy_default", assignment);
 }
 
 bool settings_add_psap_file(const char *path)
@@ -95,82 +104,63 @@ bool settings_has_role(emcsip_role role)
     return (roles & (unsigned)role) != 0;
 }
 
-static void adopt_policy(emcsip_policy *policy)
+static void adopt_policy(emcsip_policy *policy, unsigned version)
 {
     emcsip_policy_free(own.policy);
     own.policy = policy;
-    own.policy_version++;
+    own.policy_version = version;
     own.dialog_lifetime_ms =
         strtoll(emcsip_policy_get(policy, "ecscf.dialog_lifetime_s"), NULL, 10) * 1000;
     own.has_watchers = emcsip_policy_get(policy, "ecscf.lrf") ||
                        emcsip_policy_get(policy, "ecscf.authorised_lrfs");
 }
 
-static void adopt_directory(emcsip_directory *directory)
-{
-    emcsip_directory_free(own.directory);
-    own.directory = directory;
-}
-
-static emcsip_status rebuild_policy(const struct shared_files *keys)
+emcsip_policy *settings_copy_policy(const char *key, const char *value)
 {
     emcsip_policy *policy = NULL;
     emcsip_status status = emcsip_policy_new(&policy);
 
-    for (size_t i = 0; i < keys->count && status == EMCSIP_OK; i++)
-        status = emcsip_policy_set(policy, keys->items[i].name, keys->items[i].bytes, NULL);
+    lock_get(&published->lock);
+    for (const char *name = published->keys; *name && status == EMCSIP_OK;) {
+        const char *text = strchr(name, '\0') + 1;
+
+        status = emcsip_policy_set(policy, name, text, NULL);
+        name = strchr(text, '\0') + 1;
+    }
+    lock_release(&published->lock);
+    if (status == EMCSIP_OK && key)
+        status = emcsip_policy_set(policy, key, value, NULL);
     if (status == EMCSIP_OK)
         status = emcsip_policy_check(policy, roles, NULL);
     if (status == EMCSIP_OK)
-        adopt_policy(policy);
-    else
-        emcsip_policy_free(policy);
-    return status;
-}
-
-static emcsip_status rebuild_directory(const struct shared_files *files)
-{
-    emcsip_directory *directory = NULL;
-    const emcsip_status status =
-        emcsip_directory_load(files->items, files->count, &directory, NULL);
-
-    if (status == EMCSIP_OK)
-        adopt_directory(directory);
-    return status;
-}
-
-static void catch_up(enum part part)
-{
-    lock_get(&published->lock);
-    const unsigned version = published->versions[part];
-    struct shared_files *files = shared_files_hold(published->file_sets[part]);
-    lock_release(&published->lock);
-
-    const emcsip_status status = part == POLICY ? rebuild_policy(files) : rebuild_directory(files);
-    if (status == EMCSIP_OK)
-        own_versions[part] = version;
-    else
-        LM_ERR("this process still has the old data: %s\n", emcsip_status_text(status));
-    shared_files_release(files);
+        return policy;
+    LM_ERR("this process cannot copy the policy: %s\n", emcsip_status_text(status));
+    emcsip_policy_free(policy);
+    return NULL;
 }
 
 const struct settings *settings_current(void)
 {
-    for (enum part part = POLICY; part < PART_COUNT; part++)
-        if (own_versions[part] != published->versions[part])
-            catch_up(part);
+    const unsigned version = published->version;
+    emcsip_policy *policy = version != own.policy_version ? settings_copy_policy(NULL, NULL) : NULL;
+
+    if (policy)
+        adopt_policy(policy, version);
+    own.directory = map_current();
     return &own;
 }
 
-/* Takes `files`. The caller has adopted what it stands for. */
-static void publish(enum part part, struct shared_files *files)
+/* Takes both. */
+static void publish(emcsip_policy *policy, char *keys)
 {
     lock_get(&published->lock);
-    struct shared_files *old = published->file_sets[part];
-    published->file_sets[part] = files;
-    own_versions[part] = ++published->versions[part];
+    char *old = published->keys;
+    published->keys = keys;
+    const unsigned version = ++published->version;
     lock_release(&published->lock);
-    shared_files_release(old);
+    if (old)
+        shm_free(old);
+    adopt_policy(policy, version);
 }
 
 static bool report(struct problem *problem, const char *where, const char *cause)
@@ -179,121 +169,76 @@ static bool report(struct problem *problem, const char *where, const char *cause
     return false;
 }
 
-static emcsip_status assign(emcsip_policy *policy, const char *assignment, emcsip_error *error)
+static bool assign_all(emcsip_policy *policy, const struct strings *strings, emcsip_error *error)
 {
-    char key[sizeof error->text];
+    for (size_t i = 0; i < strings->count; i++) {
+        const char *assignment = strings->items[i];
+        char key[sizeof error->text];
 
-    (void)snprintf(key, sizeof key, "%.*s", (int)strcspn(assignment, "= \t"), assignment);
-    return emcsip_policy_set(policy, key, strchr(assignment, '=') + 1, error);
+        (void)snprintf(key, sizeof key, "%.*s", (int)strcspn(assignment, "= \t"), assignment);
+        if (emcsip_policy_set(policy, key, strchr(assignment, '=') + 1, error) != EMCSIP_OK)
+            return false;
+    }
+    return true;
 }
 
-/* A key that is given as a modparam overrides the file. */
 static bool read_policy(emcsip_policy *policy, struct problem *problem)
 {
     emcsip_error error;
 
+    if (!assign_all(policy, &defaults, &error))
+        return report(problem, "modparam policy_default", error.text);
     if (policy_file && read_policy_file(policy_file, policy, problem) != EMCSIP_OK)
         return false;
-    for (size_t i = 0; i < assignments.count; i++)
-        if (assign(policy, assignments.items[i], &error) != EMCSIP_OK)
-            return report(problem, "modparam policy", error.text);
+    if (!assign_all(policy, &assignments, &error))
+        return report(problem, "modparam policy", error.text);
     if (emcsip_policy_check(policy, roles, &error) != EMCSIP_OK)
         return report(problem, policy_file ? policy_file : "modparam policy", error.text);
     return true;
 }
 
-static struct shared_files *share_keys(const emcsip_policy *policy)
+static char *share_keys(const emcsip_policy *policy)
 {
-    size_t known = 0;
-    size_t count = 0;
+    const emcsip_key *key;
+    const char *value;
+    size_t size = 1;
 
-    while (emcsip_key_at(known))
-        known++;
-    emcsip_directory_source *keys = calloc(known + 1, sizeof *keys);
-    for (size_t i = 0; keys && i < known; i++) {
-        const char *name = emcsip_key_at(i)->name;
-        const char *value = emcsip_policy_get(policy, name);
+    for (size_t i = 0; (key = emcsip_key_at(i)); i++)
+        if ((value = emcsip_policy_get(policy, key->name)))
+            size += strlen(key->name) + strlen(value) + 2;
 
-        if (value)
-            keys[count++] = (emcsip_directory_source){sizeof *keys, name, value, strlen(value)};
-    }
-
-    struct shared_files *files = keys ? shared_files_new(keys, count) : NULL;
-    free(keys);
-    return files;
+    char *keys = shm_mallocxz(size);
+    char *end = keys;
+    for (size_t i = 0; keys && (key = emcsip_key_at(i)); i++)
+        if ((value = emcsip_policy_get(policy, key->name)))
+            end = stpcpy(stpcpy(end, key->name) + 1, value) + 1;
+    return keys;
 }
 
 static bool load_policy(policy_acceptor accept, struct problem *problem)
 {
     emcsip_policy *policy = NULL;
-    struct shared_files *keys = NULL;
+    char *keys = NULL;
     emcsip_error error;
 
     report(problem, "policy", "out of memory");
     if (emcsip_policy_new(&policy) == EMCSIP_OK && read_policy(policy, problem))
         keys = share_keys(policy);
-    if (!keys || (accept && accept(policy, &error) != EMCSIP_OK)) {
-        if (keys)
-            report(problem, "policy", error.text);
-        shared_files_release(keys);
-        emcsip_policy_free(policy);
-        return false;
+    if (keys && (!accept || accept(policy, &error) == EMCSIP_OK)) {
+        publish(policy, keys);
+        return true;
     }
-    adopt_policy(policy);
-    publish(POLICY, keys);
-    return true;
-}
-
-static struct shared_files *share_psap_files(struct problem *problem)
-{
-    const size_t count = psap_files.count;
-    emcsip_directory_source *sources = calloc(count, sizeof *sources);
-    struct file *files = calloc(count, sizeof *files);
-    bool ok = sources && files;
-
-    report(problem, "PSAP data", "out of memory; Kamailio's -m sets the size of shared memory");
-    for (size_t i = 0; ok && i < count; i++) {
-        const char *path = psap_files.items[i];
-
-        ok = read_file(path, (size_t)1 << 31, &files[i], problem) == EMCSIP_OK;
-        sources[i] =
-            (emcsip_directory_source){sizeof *sources, path, files[i].bytes, files[i].size};
+    if (keys) {
+        report(problem, "policy", error.text);
+        shm_free(keys);
     }
-
-    struct shared_files *shared = ok ? shared_files_new(sources, count) : NULL;
-    for (size_t i = 0; files && i < count; i++)
-        free(files[i].bytes);
-    free(files);
-    free(sources);
-    return shared;
+    emcsip_policy_free(policy);
+    return false;
 }
 
 static bool load_psaps(struct problem *problem)
 {
-    struct shared_files *files = share_psap_files(problem);
-    emcsip_directory *directory = NULL;
-    emcsip_error error;
-
-    if (!files)
-        return false;
-    if (emcsip_directory_load(files->items, files->count, &directory, &error) != EMCSIP_OK) {
-        (void)snprintf(problem->text, sizeof problem->text, "%s", error.text);
-        shared_files_release(files);
-        return false;
-    }
-
-    const emcsip_directory_summary *summary = emcsip_directory_summarise(directory);
-    for (size_t i = 0; i < summary->warning_count; i++)
-        LM_WARN("%s\n", summary->warnings[i].text);
-    /* An export that went wrong must not send every call to the default PSAP. */
-    if (summary->psap_count == 0) {
-        emcsip_directory_free(directory);
-        shared_files_release(files);
-        return report(problem, "PSAP data", "the files name no PSAP");
-    }
-    adopt_directory(directory);
-    publish(PSAPS, files);
-    return true;
+    return map_load((const char *const *)psap_files.items, psap_files.count, problem);
 }
 
 bool settings_reload_policy(policy_acceptor accept, struct problem *problem)
@@ -328,6 +273,8 @@ bool settings_init(void)
         SHM_MEM_ERROR;
         return false;
     }
+    if (psap_files.count && !map_start())
+        return false;
     if (!load_policy(NULL, &problem) || (psap_files.count && !load_psaps(&problem))) {
         LM_ERR("%s\n", problem.text);
         return false;

@@ -1,7 +1,8 @@
 /* The policy and the PSAP directory, and how a reload reaches every process.
  *
- * Both live on a process's own heap. So whoever reloads checks the files and publishes what it read
- * in shared memory; every other process builds its copy from that before its next procedure. */
+ * A policy lives on a process's own heap. So whoever reloads checks the file and publishes its keys
+ * in shared memory; every other process builds its copy from them before its next procedure. The
+ * directory is shared; see map.h. */
 #ifndef MODULE_SETTINGS_H
 #define MODULE_SETTINGS_H
 
@@ -27,6 +28,7 @@ char *absolute_path(const char *path);
 bool settings_add_role(const char *name);
 bool settings_set_policy_file(const char *path);
 bool settings_add_key(const char *assignment);
+bool settings_add_default(const char *assignment);
 bool settings_add_psap_file(const char *path);
 
 bool settings_has_role(emcsip_role role);
@@ -36,6 +38,10 @@ bool settings_init(void);
 
 /* This process's copy, brought up to date. It lasts until the next call. */
 const struct settings *settings_current(void);
+
+/* The policy in force with one key changed, or none if `key` is NULL. The caller frees it. NULL
+ * after logging a failure. */
+emcsip_policy *settings_copy_policy(const char *key, const char *value);
 
 /* Has the last word on a new policy that passed its check. */
 typedef emcsip_status (*policy_acceptor)(const emcsip_policy *policy, emcsip_error *error);

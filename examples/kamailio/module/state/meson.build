@@ -1,0 +1,5 @@
+module_sources += files(
+  'journal.c',
+  'queue.c',
+  'records.c',
+)
