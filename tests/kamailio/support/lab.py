@@ -1,5 +1,6 @@
 """A private piece of the loopback network, with Kamailio and SIPp processes on it."""
 
+import json
 import os
 import random
 import re
@@ -74,17 +75,19 @@ class RpcError(Exception):
 class Kamailio(Process):
     """Runs one of the shipped configurations. `before` and `after` are text around it."""
 
-    def __init__(self, lab, name, config, defines=None, before="", after="", memory_mb=64):
+    def __init__(self, lab, name, config, defines=None, before="", after="", memory_mb=64,
+                 launcher=()):
         self.control = f"unix:{lab.folder}/{name}.ctl"
-        defines = {"ADDRESS": lab.address(name), "PORT": PORT, "PEERS": f'"{lab.prefix}.0/25"',
-                   "CONTROL_SOCKET": f'"{self.control}"', **(defines or {})}
+        defines = {"ADDRESS": lab.address(name), "PORT": lab.port(name),
+                   "PEERS": f'"{lab.prefix}.0/25"', "CONTROL_SOCKET": f'"{self.control}"',
+                   **(defines or {})}
         path = lab.write(f"{name}.cfg", "\n".join([
             "#!KAMAILIO",
             *(f"#!define {key} {value}" for key, value in defines.items()),
             before, f'include_file "{config}"', after, ""]))
-        super().__init__(lab, name, ["kamailio", "-DD", "-E", "-f", path, "-L", module_path(),
-                                     "-Y", lab.folder, "-w", lab.folder, "-m", str(memory_mb),
-                                     "-x", lab.allocator])
+        super().__init__(lab, name, [
+            *launcher, "kamailio", "-DD", "-E", "-f", path, "-L", module_path(), "-Y", lab.folder,
+            "-w", lab.folder, "-m", str(memory_mb), "-x", lab.allocator])
         wait_until(lambda: not self.is_running() or self._has_started(), f"{name} to start")
 
     def _has_started(self):
@@ -127,8 +130,12 @@ class Kamailio(Process):
 
         wait_until(is_at_rest, f"{self.name} to come to rest", 3 * PATIENCE_S)
 
-    def shared_bytes(self):
-        return int(self.records("core.shmmem")[0]["used"])
+    def shared_bytes(self, gross=False):
+        """If `gross`, with the allocator's own share of each block."""
+        return int(self.records("core.shmmem")[0]["real_used" if gross else "used"])
+
+    def call_lines(self):
+        return [json.loads(line) for line in self.log().splitlines() if line.startswith("{")]
 
     def await_log(self, pattern):
         return wait_until(lambda: re.search(pattern, self.log()), f"{self.name} to log {pattern}")
@@ -206,13 +213,25 @@ class Lab:
         self.folder = Path(tempfile.mkdtemp(prefix="emcsip-"))
         self.names = []
         self.processes = []
+        self.agents = []
+        self.ipv6_ports = {}
 
     def address(self, name):
         """The nodes' peers are the lower half of the network, which has no "stranger..."."""
+        if name in self.ipv6_ports:
+            return "[::1]"
         if name not in self.names:
             self.names.append(name)
         first = 130 if name.startswith("stranger") else 2
         return f"{self.prefix}.{first + self.names.index(name)}"
+
+    def port(self, name):
+        return self.ipv6_ports.get(name, PORT)
+
+    def use_ipv6(self, *names):
+        """There is one such address, so each name gets a port of its own, below the kernel's."""
+        for name in names:
+            self.ipv6_ports[name] = random.randrange(10000, 32000, 2)
 
     def write(self, name, text):
         (self.folder / name).write_text(text)
@@ -226,7 +245,7 @@ class Lab:
                    "ec_paramgen_curve:P-256", "-nodes", "-days", "2", "-subj", f"/CN={name}",
                    "-out", paths[0], "-keyout", paths[1]]
         if name != "ca":
-            command += ["-addext", f"subjectAltName=IP:{self.address(name)}",
+            command += ["-addext", f"subjectAltName=IP:{self.address(name).strip('[]')}",
                         "-addext", "basicConstraints=CA:FALSE"]
         if name != "ca" and signed:
             authority, key = self.certificate("ca")
@@ -250,7 +269,8 @@ class Lab:
     def __exit__(self, kind, error, traceback):
         """After a failure the logs and traces are kept."""
         self.kill_all()
-        self.claim.close()
+        for each in self.claim, *self.agents:
+            each.close()
         if error:
             error.add_note(f"logs and traces are in {self.folder}")
         else:

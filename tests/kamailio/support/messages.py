@@ -1,4 +1,4 @@
-"""SIP messages as SIPp traced them."""
+"""SIP messages as they were on the wire, with a character for each byte."""
 
 import email
 import re
@@ -26,7 +26,7 @@ class Message:
         return [entry for value in self.all(name) for entry in re.findall(r"<[^>]*>[^,]*", value)]
 
     def parts(self, media_type):
-        assert int(self.one("Content-Length")) == len(self.body.encode()), "wrong Content-Length"
+        assert int(self.one("Content-Length")) == len(self.body), "wrong Content-Length"
         whole = email.message_from_string(
             f"Content-Type: {self.one('Content-Type')}\r\n\r\n{self.body}")
         return [part for part in whole.walk() if part.get_content_type() == media_type]
@@ -37,4 +37,4 @@ def from_trace(trace, direction):
     for found in re.finditer(heading, trace):
         end = found.end() + int(found.group(1))
         if end <= len(trace):
-            yield Message(trace[found.end():end].decode())
+            yield Message(trace[found.end():end].decode("latin-1"))

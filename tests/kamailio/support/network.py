@@ -1,5 +1,6 @@
 """An operator's network in a lab: the shipped configurations with a policy, PSAPs and callers."""
 
+import configparser
 import json
 
 import scenarios
@@ -9,7 +10,7 @@ DOMAIN = "ims.invalid"
 FIRST_REFERENCE = "tel:+4315550000"
 REFERENCES = f"{FIRST_REFERENCE}..tel:+4315559999"
 
-# For a test in which something is silent. The others wait long, so that no load can fail them.
+# For a test of a timer's key.
 SHORT_MS = 1500
 
 
@@ -22,7 +23,7 @@ class Network(Lab):
         self.core = core or access
 
     def uri(self, name):
-        return f"sip:{name}@{self.address(name)}:{PORT};transport={self.core}"
+        return f"sip:{name}@{self.address(name)}:{self.port(name)};transport={self.core}"
 
     def route(self, name):
         return f"<{self.uri(name)};lr>"
@@ -38,11 +39,20 @@ class Network(Lab):
         return self.write("psaps", json.dumps({"type": "FeatureCollection", "features": features}))
 
     def write_policy(self, name, role, **keys):
-        defaults = {"ecscf": {"lrf_timeout_ms": 15000, "psap_timeout_ms": 15000},
-                    "lrf": {"references": REFERENCES}}[role]
-        keys = {"uri": self.uri(name), "default_psap": self.uri("default"), **defaults, **keys}
-        lines = "".join(f"{key} = {value}\n" for key, value in keys.items())
-        return self.write(f"{name}.ini", f"[network]\ndomain = {DOMAIN}\n[{role}]\n{lines}")
+        """The shipped policy with the lab's addresses, and no LRF unless `keys` names one. A key of
+        another section than the role's is given as SECTION__KEY."""
+        policy = configparser.ConfigParser(interpolation=None)
+        policy.read(EXAMPLES / f"{role}.ini")
+        policy.remove_option(role, "lrf")
+        keys = {"network__domain": DOMAIN, "uri": self.uri(name),
+                "default_psap": self.uri("default"),
+                **({"references": REFERENCES} if role == "lrf" else {}), **keys}
+        for key, value in keys.items():
+            section, _, key = key.rpartition("__")
+            policy.read_dict({section or role: {key: value}})
+        with (self.folder / f"{name}.ini").open("w") as file:
+            policy.write(file)
+        return self.folder / f"{name}.ini"
 
     def files_of(self, name, role, **keys):
         psaps = self.folder / "psaps"
@@ -53,11 +63,11 @@ class Network(Lab):
                 "PSAP_FILE": f'"{psaps if psaps.exists() else self.write_map()}"'}
 
     def node(self, role, name=None, config=None, defines=None, before="", after="", memory_mb=64,
-             **keys):
+             launcher=(), **keys):
         name = name or role
         node = Kamailio(self, name, config or EXAMPLES / f"{role}.cfg",
                         {**self.files_of(name, role, **keys), **(defines or {})}, before, after,
-                        memory_mb)
+                        memory_mb, launcher)
         assert node.is_running(), node.log()
         return node
 
