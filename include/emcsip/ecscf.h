@@ -99,7 +99,7 @@ typedef struct emcsip_call_record {
     bool is_invite;
     bool is_test;
     bool is_private;   /* privacy was asked for, and is honoured */
-    bool is_recovered; /* it was rebuilt from a token, and has no attempts or times */
+    bool is_recovered; /* it was rebuilt from a token, and knows no PSAP, service or start */
     uint8_t reserved[4];
     int64_t started_ms;
     int64_t ringing_ms; /* the first 18x from anyone */
@@ -169,7 +169,8 @@ EMCSIP_API emcsip_status emcsip_ecscf_response(const emcsip_policy *policy, cons
 
 /* The timer of the last result fired. Gives FORWARD for the next attempt, and the host abandons the
  * one before; REPLY (408, or 487 once cancelled) if there is none; or NONE if the timer has been
- * stopped meanwhile. Errors are those of emcsip_ecscf_response(). */
+ * stopped meanwhile, or the attempt is the last and may still be answered. Errors are those of
+ * emcsip_ecscf_response(). */
 EMCSIP_API emcsip_status emcsip_ecscf_timeout(const emcsip_policy *policy, const emcsip_host *host,
                                               emcsip_call *call, const emcsip_message *request,
                                               emcsip_result **result);

@@ -54,8 +54,9 @@ typedef struct emcsip_host {
     EMCSIP_SINCE(0_2);
 
     /* As `only_step`, for several steps; if both are set, all apply. They run in the procedure's
-     * order. Runs that name different steps may follow one another on the same message, or each on
-     * the output of the last: the call keeps what the earlier ones stored and decided. */
+     * order, and one that is not of this procedure is no error. Runs that name different steps may
+     * follow one another on the same message, or each on the output of the last: the call keeps
+     * what the earlier ones stored and decided. */
     const char *const *only_steps;
     size_t only_step_count;
 

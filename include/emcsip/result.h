@@ -100,8 +100,11 @@ typedef struct emcsip_result {
     emcsip_timer timer;
     const emcsip_fetch *fetch; /* with EMCSIP_ACTION_FETCH */
     /* Of a request that the E-CSCF forwards for a host with a token key: the value of the URI
-     * parameter `emc` in its Record-Route or Route entry. Lower-case letters and digits. */
+     * parameter `emc` in its Record-Route or Route entry. Lower-case letters and digits.
+     * Of a stray response: NULL unless a call or a good token bears it out. */
     const char *token;
+    bool is_last_attempt; /* of the E-CSCF's FORWARD: nobody is left to try after this one */
+    const struct emcsip_ue_advice *advice; /* ue.h */
 } emcsip_result;
 
 EMCSIP_API void emcsip_result_free(emcsip_result *result);

@@ -32,6 +32,15 @@ struct outcome assert_callback_number(struct ecscf_run *run)
     return applied("P-Asserted-Identity is a non-dialable callback number");
 }
 
+/* An IMEI, an MEID and an IMSI are digits too, and more than any national number has. */
+static bool is_subscriber_number(struct text number)
+{
+    enum { LONGEST_NATIONAL_NUMBER = 13 };
+
+    return text_starts(number, "+") ||
+           (text_all(number, is_digit) && number.length <= LONGEST_NATIONAL_NUMBER);
+}
+
 struct marking {
     struct ecscf_run *run;
     bool any_number; /* a sip URI counts for its digits alone, without user=phone */
@@ -46,10 +55,9 @@ static struct text mark_identity(void *data, struct text value)
     const struct address address =
         text_find_char(value, '<') ? address_parse(value) : (struct address){.uri = value};
     struct uri uri = uri_parse(address.uri);
-    const struct text number = number_in(arena, &uri);
-    const bool all_digits = text_all(text_skip(number, text_starts(number, "+")), is_digit);
 
-    if (!uri.user.length || !(is_phone_uri(&uri) || (marking->any_number && all_digits)))
+    if (!uri.user.length || !(is_phone_uri(&uri) || (marking->any_number &&
+                                                     is_subscriber_number(number_in(arena, &uri)))))
         return value;
     if (policy->ecscf.cpc)
         uri = uri_parse(with_number_param(arena, &uri, "cpc", TEXT("emergency")));
@@ -105,6 +113,7 @@ struct outcome assert_emergency_number(struct ecscf_run *run)
         return skipped("it is not a 1xx or 2xx for the caller");
 
     draft_remove(&run->base.draft, H_P_PREFERRED_IDENTITY);
-    assert_number(run, run->call.number.length ? run->call.number : number_to_assert(run));
+    assert_number(run, run->call.request.number.length ? run->call.request.number
+                                                       : number_to_assert(run));
     return applied("P-Asserted-Identity is the emergency number");
 }

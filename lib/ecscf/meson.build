@@ -1,13 +1,17 @@
 sources += files(
-  'additions.c',
-  'call.c',
   'charging.c',
   'dialog.c',
   'identity.c',
+  'own_route.c',
   'privacy.c',
+  'procedure.c',
   'request.c',
   'response.c',
   'routing.c',
   'session_timer.c',
-  'targets.c',
+  'standing.c',
 )
+subdir('call')
+subdir('search')
+subdir('shared')
+subdir('privacy')

@@ -1,22 +1,17 @@
-/* 5.11.1, with RFC 3323 and RFC 3325. Hiding Via and Contact is the host's job. */
+/* 5.11.1: when privacy applies, and in which direction. privacy/ has what is withheld. */
 #include "ecscf/ecscf.h"
+
+#include "ecscf/privacy/withhold.h"
+#include "ims/privacy.h"
 
 unsigned privacy_in_force(const emcsip_policy *policy, const struct sip *sip)
 {
-    struct values values = sip_values(sip, H_PRIVACY);
-    unsigned privacy = 0;
+    if (!policy->ecscf.honour_privacy)
+        return 0;
 
-    for (struct text list; policy->ecscf.honour_privacy && values_next(&values, &list);) {
-        for (struct text value; text_next_item(&list, ';', &value);) {
-            if (text_is(value, "none"))
-                return 0;
-            privacy |= text_is(value, "id")       ? PRIVACY_ID
-                       : text_is(value, "user")   ? PRIVACY_USER
-                       : text_is(value, "header") ? PRIVACY_HEADER
-                                                  : 0;
-        }
-    }
-    return privacy;
+    const struct privacy_request asked = privacy_read(sip);
+    return (asked.id ? PRIVACY_ID : 0U) | (asked.user ? PRIVACY_USER : 0U) |
+           (asked.header ? PRIVACY_HEADER : 0U);
 }
 
 /* The field that names the caller: From or To, by who started the transaction. */
@@ -25,66 +20,40 @@ static enum header callers_field(const struct ecscf_run *run)
     return run->toward_psap == (run->base.draft.sip.status == 0) ? H_FROM : H_TO;
 }
 
-static struct text without_user(void *arena, struct text value)
+static struct outcome restore_caller(struct ecscf_run *run)
 {
-    struct buffer out = buffer_in(arena);
-
-    params_add_except(&out, value, "user");
-    return text_skip(buffer_text(&out), 1);
-}
-
-static struct text unless_privacy(void *unused, struct text value)
-{
-    (void)unused;
-    return text_is(value, "privacy") ? NO_TEXT : value;
-}
-
-static void hide_user(struct ecscf_run *run)
-{
-    static const enum header telling[] = {H_SUBJECT,  H_CALL_INFO,   H_ORGANIZATION, H_USER_AGENT,
-                                          H_REPLY_TO, H_IN_REPLY_TO, H_SERVER};
+    const struct caller *caller = &run->call.caller;
     struct draft *draft = &run->base.draft;
-    const struct text tag = sip_tag(&draft->sip, callers_field(run));
+    const bool is_retargeted =
+        caller->privacy && draft->sip.status == 0 && restore_target(draft, caller->contact);
 
-    for (size_t i = 0; i < COUNT_OF(telling); i++)
-        draft_remove(draft, telling[i]);
-    draft_set(draft, callers_field(run),
-              JOIN(run->base.arena, TEXT(ANONYMOUS), tag.length ? TEXT(";tag=") : NO_TEXT, tag));
-
-    /* A request that has been served is withdrawn; id is not (TS 24.229 4.4.2). */
-    if (draft_map_values(draft, H_PRIVACY, without_user, run->base.arena) &&
-        !sip_has(&draft->sip, H_PRIVACY))
-        draft_map_values(draft, H_PROXY_REQUIRE, unless_privacy, NULL);
-}
-
-static struct outcome restore_user(struct ecscf_run *run)
-{
-    if (!(run->call.privacy & PRIVACY_USER))
+    if (caller->privacy & PRIVACY_USER)
+        draft_set(draft, callers_field(run), caller->from);
+    else if (!is_retargeted)
         return skipped("the message goes to the caller");
-
-    draft_set(&run->base.draft, callers_field(run), run->call.from);
     return applied("the caller's own address was put back");
 }
 
 struct outcome apply_privacy(struct ecscf_run *run)
 {
-    struct draft *draft = &run->base.draft;
+    struct run *base = &run->base;
 
-    if (!run->base.policy->ecscf.honour_privacy && !run->call.privacy)
+    if (!base->policy->ecscf.honour_privacy && !run->call.caller.privacy)
         return skipped("policy does not honour requests for privacy");
     if (!run->toward_psap)
-        return restore_user(run);
-    const unsigned privacy = run->call.privacy | privacy_in_force(run->base.policy, &draft->sip);
+        return restore_caller(run);
+
+    const unsigned privacy =
+        run->call.caller.privacy | privacy_in_force(base->policy, &base->draft.sip);
     if (!privacy)
         return skipped("the caller did not ask for privacy");
-
-    if (privacy & (PRIVACY_ID | PRIVACY_HEADER))
-        draft_remove(draft, H_P_ASSERTED_IDENTITY);
-    draft_remove(draft, H_P_PREFERRED_IDENTITY);
-    if (privacy & PRIVACY_USER)
-        hide_user(run);
-    draft_remove(draft, H_P_ACCESS_NETWORK_INFO);
-    draft_remove(draft, H_CELLULAR_NETWORK_INFO);
-    geolocation_remove(draft);
+    withhold(&base->draft, &(struct withholding){
+                               .identity = privacy & (PRIVACY_ID | PRIVACY_HEADER),
+                               .user = privacy & PRIVACY_USER,
+                               .header = privacy & PRIVACY_HEADER,
+                               .keep_msd = !base->policy->ecscf.withholds_msd,
+                               .callers_field = callers_field(run),
+                               .warnings = &base->warnings,
+                           });
     return applied("the caller's identity and location were withheld");
 }

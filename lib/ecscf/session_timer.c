@@ -61,6 +61,16 @@ static uint32_t fallback_interval(const emcsip_policy *policy, const struct sip 
                : 0;
 }
 
+/* Where the call keeps that for the transaction, so that a repeated 2xx needs no request. */
+static uint32_t *kept_fallback(struct ecscf_run *run, bool from_caller)
+{
+    struct session_timer *session = &run->call.session;
+
+    if (!run->in_dialog)
+        return &session->first_fallback;
+    return from_caller ? &session->caller_fallback : &session->psap_fallback;
+}
+
 /* RFC 4028 8.1. */
 struct outcome request_session_timer(struct ecscf_run *run)
 {
@@ -78,8 +88,7 @@ struct outcome request_session_timer(struct ecscf_run *run)
         run->base.stopped = "the request was answered with 422";
         return applied("the interval is below ecscf.min_se: 422");
     }
-    if (!run->in_dialog)
-        run->call.fallback_interval = fallback_interval(policy, request);
+    *kept_fallback(run, run->toward_psap) = fallback_interval(policy, request);
     if (terms.min_se)
         set_seconds(draft, H_MIN_SE, terms.min_se);
     set_seconds(draft, H_SESSION_EXPIRES, terms.interval);
@@ -97,9 +106,9 @@ struct outcome settle_session_timer(struct ecscf_run *run)
     if (draft->sip.status / 100 != 2 || !can_refresh(&draft->sip))
         return skipped("it is not a 2xx to an INVITE or UPDATE");
 
-    const uint32_t fallback = run->in_dialog
+    const uint32_t fallback = run->in_dialog && run->request
                                   ? fallback_interval(run->base.policy, &run->request->sip)
-                                  : run->call.fallback_interval;
+                                  : *kept_fallback(run, !run->toward_psap);
     if (!sip_number(&draft->sip, H_SESSION_EXPIRES, &interval) && fallback) {
         interval = fallback;
         draft_set(
@@ -110,7 +119,7 @@ struct outcome settle_session_timer(struct ecscf_run *run)
         outcome = applied("the answerer has no timer, so the requester refreshes");
     }
     run->base.result->session_expires_s = interval;
-    run->call.session_ends_ms =
+    run->call.session.ends_ms =
         interval ? run_after_s(&run->base, larger(interval, LEAST_MIN_SE)) : 0;
     return outcome;
 }

@@ -108,3 +108,31 @@ void charging_set_iois(struct draft *draft, struct text orig_ioi, struct text te
     else
         draft_remove(draft, H_P_CHARGING_VECTOR);
 }
+
+struct text charging_entities(struct arena *arena, const struct sip *sip, struct text address)
+{
+    const struct text own = JOIN(arena, TEXT("fe-addr="), address);
+    struct text rest = charging_get(sip, "fe-identifier");
+    struct buffer out = buffer_in(arena);
+
+    if (text_starts(rest, "\""))
+        rest = text_head(text_skip(rest, 1), rest.length - 2);
+    buffer_add_char(&out, '"');
+    for (struct text entity; text_next_item(&rest, ',', &entity);)
+        if (!text_same(entity, own) && text_find_any(entity, 0, '"', '\\', '"') == entity.length)
+            BUFFER_ADD(&out, entity, TEXT(","));
+    BUFFER_ADD(&out, own, TEXT("\""));
+    return buffer_text(&out);
+}
+
+bool charging_set_entities(struct draft *draft, struct text entities)
+{
+    struct buffer out = buffer_in(draft->arena);
+
+    if (!sip_has(&draft->sip, H_P_CHARGING_VECTOR))
+        return false;
+    add_all_but(&out, &draft->sip, TEXT("fe-identifier"), TEXT("fe-identifier"));
+    add_param(&out, TEXT("fe-identifier="), entities);
+    draft_set(draft, H_P_CHARGING_VECTOR, buffer_text(&out));
+    return true;
+}

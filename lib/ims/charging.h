@@ -30,4 +30,10 @@ bool charging_supply_icid(struct draft *draft, struct text icid, struct text gen
 /* Replaces both IOIs, each of which may be absent. Other parameters stay. */
 void charging_set_iois(struct draft *draft, struct text orig_ioi, struct text term_ioi);
 
+/* The message's fe-identifier (4.5.8.2), quoted, with `address` as its last fe-addr. */
+struct text charging_entities(struct arena *arena, const struct sip *sip, struct text address);
+
+/* Makes that the fe-identifier, and tells whether there was a P-Charging-Vector to take it. */
+bool charging_set_entities(struct draft *draft, struct text entities);
+
 #endif

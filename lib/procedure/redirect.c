@@ -10,17 +10,21 @@ static double q_of(const struct address *contact)
     return text_to_double(param_find(contact->params, "q"), &q) ? q : 1;
 }
 
-struct texts redirect_contacts(struct run *run, const struct sip *response)
+struct contacts redirect_targets(struct run *run, const struct sip *response)
 {
     struct values values = sip_values(response, H_CONTACT);
-    struct texts contacts = {0};
-    double qs[EMCSIP_MAX_CONTACTS] = {0};
+    struct contacts contacts = {0};
     size_t seen = 0;
 
     for (struct text value; values_next(&values, &value);) {
-        const struct address contact = address_parse(value);
-        const struct uri uri = uri_parse(contact.uri);
-        const double q = run->policy->ecscf.order_by_q ? q_of(&contact) : 1;
+        const struct address address = address_parse(value);
+        const struct uri uri = uri_parse(address.uri);
+        const struct contact contact = {
+            .uri = address.uri,
+            .q = run->policy->ecscf.order_by_q ? q_of(&address) : 1,
+            .for_tests = param_find(address.params, "test").at != NULL,
+            .as_request_uri = param_find(address.params, "request-uri").at != NULL,
+        };
         size_t at = contacts.count;
 
         if (++seen > EMCSIP_MAX_CONTACTS) {
@@ -33,17 +37,24 @@ struct texts redirect_contacts(struct run *run, const struct sip *response)
                  QUOTED(uri.bare));
             continue;
         }
-        texts_add(run->arena, &contacts, contact.uri);
+        ARENA_APPEND(run->arena, contacts.items, contacts.count, contact);
         if (contacts.count == at)
             break;
-        for (; at > 0 && qs[at - 1] < q; at--) {
-            qs[at] = qs[at - 1];
+        for (; at > 0 && contacts.items[at - 1].q < contact.q; at--)
             contacts.items[at] = contacts.items[at - 1];
-        }
-        qs[at] = q;
-        contacts.items[at] = contact.uri;
+        contacts.items[at] = contact;
     }
     return contacts;
+}
+
+struct texts redirect_contacts(struct run *run, const struct sip *response)
+{
+    const struct contacts contacts = redirect_targets(run, response);
+    struct texts uris = {0};
+
+    for (size_t i = 0; i < contacts.count; i++)
+        texts_add(run->arena, &uris, contacts.items[i].uri);
+    return uris;
 }
 
 static bool may_be_honoured(struct text name)
@@ -54,7 +65,8 @@ static bool may_be_honoured(struct text name)
         "Accept-Language", "Allow", "Contact", "Organization", "Supported", "User-Agent", "Date",
         "MIME-Version", "Timestamp",
         /* These belong to the dialog, to the stack, to the caller, or to another step. */
-        "To", "Max-Forwards", "Require", "Proxy-Require", "Privacy", "Session-Expires", "Min-SE"};
+        "To", "Max-Forwards", "Require", "Proxy-Require", "Privacy", "Session-Expires", "Min-SE",
+        "Dialog-ID"};
 
     for (size_t i = 0; i < COUNT_OF(refused); i++)
         if (text_is(name, refused[i]))
@@ -91,7 +103,7 @@ static void sort_header(struct run *run, struct offer *offer, struct part *body,
     }
 }
 
-/* Text B names no Content-Type for the body, and leaves the boundary to its first line. */
+/* 5.11.3 e names no Content-Type for the body, and leaves the boundary to its first line. */
 static struct text guess_type(struct run *run, struct text content)
 {
     struct text line = NO_TEXT;
@@ -129,6 +141,35 @@ struct offer redirect_offer(struct run *run, struct text uri_headers)
         body.content_type = guess_type(run, body.content);
     offer.body = body_read(run->arena, body, NULL);
     return offer;
+}
+
+/* What is wrong with the Contacts was said when they were tried. */
+struct offer redirect_common_offer(struct run *run, const struct sip *response)
+{
+    struct run quiet = *run;
+    struct offer common = {0};
+
+    quiet.warnings = (struct warnings){.arena = run->arena};
+    const struct contacts contacts = redirect_targets(&quiet, response);
+    bool has_identity = redirect_identities(&quiet, &common, response).count > 0;
+    bool has_location =
+        sip_has(response, H_GEOLOCATION) || redirect_external_url(&quiet, response).at;
+
+    for (size_t i = 0; i < contacts.count && !(has_identity && has_location); i++) {
+        const struct offer offer = redirect_offer(&quiet, uri_parse(contacts.items[i].uri).headers);
+
+        if (!has_identity && redirect_identities(&quiet, &offer, NULL).count) {
+            common.identities = offer.identities;
+            has_identity = true;
+        }
+        if (!has_location && (offer.geolocations.count || offer.body.count)) {
+            common.geolocations = offer.geolocations;
+            common.routing = offer.routing;
+            common.body = offer.body;
+            has_location = true;
+        }
+    }
+    return common;
 }
 
 struct texts redirect_identities(struct run *run, const struct offer *offer,

@@ -4,7 +4,21 @@
 
 #include "procedure/run.h"
 
-/* The URIs of the usable Contacts, with their headers, in the order in which to try them. */
+/* The two flags are parameters of the header field, which this library's LRF sets. */
+struct contact {
+    struct text uri; /* with its headers */
+    double q;
+    bool for_tests;      /* ;test */
+    bool as_request_uri; /* ;request-uri */
+};
+
+struct contacts {
+    struct contact *items;
+    size_t count;
+};
+
+/* The usable Contacts, in the order in which to try them; and their URIs alone. */
+struct contacts redirect_targets(struct run *run, const struct sip *response);
 struct texts redirect_contacts(struct run *run, const struct sip *response);
 
 /* The headers of one Contact URI, unescaped and sorted by what they are for. */
@@ -18,6 +32,10 @@ struct offer {
 };
 
 struct offer redirect_offer(struct run *run, struct text uri_headers);
+
+/* For a PSAP that is no Contact: the first reference and the first location that any Contact has,
+ * unless the response has its own. */
+struct offer redirect_common_offer(struct run *run, const struct sip *response);
 
 /* The reference identifier as P-Asserted-Identity values: the Contact's, or else the response's
  * own. `response` may be NULL. */

@@ -10,20 +10,100 @@ struct report {
     emcsip_result result;
     emcsip_facts facts;
     struct osip_message *osip; /* made early, while the input's fields can still be cloned */
+    emcsip_host host;
     struct arena arena;
 };
 
-enum { MOST_STEPS_IN_A_RUN = 48 };
+enum { MOST_STEPS_IN_A_RUN = 72, SHORTEST_TOKEN_KEY = 16 };
 
 static struct report *report_of(emcsip_result *result)
 {
     return (struct report *)result;
 }
 
+static bool is_time(int64_t ms)
+{
+    return ms >= 0 && ms <= LATEST_TIME_MS;
+}
+
+static bool is_token_key(const void *key, size_t size)
+{
+    return size == 0 || (key && size >= SHORTEST_TOKEN_KEY);
+}
+
+static bool are_fetched_sound(const emcsip_host *host)
+{
+    for (size_t i = 0; i < host->fetched_count; i++) {
+        const emcsip_fetched *fetched = host->fetched ? host->fetched[i] : NULL;
+
+        if (!HAS_MEMBERS(fetched, waited_ms) || !fetched->url || !is_time(fetched->waited_ms) ||
+            (fetched->body_size && !fetched->body))
+            return false;
+    }
+    return true;
+}
+
 bool host_is_sound(const emcsip_host *host)
 {
-    return HAS_MEMBERS(host, last_attempt) && host->now_ms >= 0 && host->now_ms <= LATEST_TIME_MS &&
-           (host->location || !host->location_size);
+    if (!HAS_MEMBERS(host, last_attempt) || !is_time(host->now_ms) ||
+        (host->location_size && !host->location))
+        return false;
+    return !HAS_MEMBERS(host, wall_ms) ||
+           (is_time(host->wall_ms) && (host->only_steps || !host->only_step_count) &&
+            is_token_key(host->token_key, host->token_key_size) &&
+            is_token_key(host->old_token_key, host->old_token_key_size) && are_fetched_sound(host));
+}
+
+emcsip_host host_in_full(const emcsip_host *host)
+{
+    emcsip_host full = {0};
+
+    if (HAS_MEMBERS(host, wall_ms))
+        full = *host;
+    else
+        memcpy(&full, host, offsetof(emcsip_host, last_attempt) + sizeof host->last_attempt);
+    full.size = sizeof full;
+    return full;
+}
+
+static void select_step(struct run *run, const char *id)
+{
+    const enum step step = step_named(text_of(id));
+
+    if (step == STEP_COUNT)
+        run->status = EMCSIP_ERR_ARGUMENT;
+    else
+        run->selected->has[step] = true;
+}
+
+static void select_steps(struct run *run)
+{
+    const emcsip_host *host = run->host;
+
+    run->selected = arena_duplicate(run->arena, &(struct step_set){0}, sizeof *run->selected);
+    run->is_selective = run->selected != NULL;
+    if (run->selected && host->only_step)
+        select_step(run, host->only_step);
+    for (size_t i = 0; run->selected && i < host->only_step_count; i++)
+        select_step(run, host->only_steps[i]);
+}
+
+uint64_t run_selection(const struct run *run)
+{
+    uint64_t digest = 0;
+
+    for (enum step step = 0; run->is_selective && step < STEP_COUNT; step++)
+        if (run->selected->has[step])
+            digest = hash_digest(digest, text_of(step_id(step)));
+    return digest;
+}
+
+static bool has_unknown_members(const emcsip_host *host)
+{
+    static const uint8_t zeros[sizeof host->reserved];
+
+    return HAS_MEMBERS(host, wall_ms) &&
+           (HAS_UNKNOWN_MEMBERS(host) || memcmp(host->reserved, zeros, sizeof zeros) != 0);
 }
 
 emcsip_status run_open(struct run *run, const emcsip_policy *policy, unsigned role,
@@ -43,11 +123,12 @@ emcsip_status run_open(struct run *run, const emcsip_policy *policy, unsigned ro
     }
     *report = (struct report){
         .result = {.timeout_ms = -1, .steps = steps, .facts = &report->facts},
+        .host = host_in_full(host),
         .arena = arena,
     };
     *run = (struct run){
         .policy = policy,
-        .host = host,
+        .host = &report->host,
         .arena = &report->arena,
         .draft.arena = &report->arena,
         .warnings.arena = &report->arena,
@@ -56,6 +137,11 @@ emcsip_status run_open(struct run *run, const emcsip_policy *policy, unsigned ro
         .steps = steps,
         .only = host->only_step ? step_named(text_of(host->only_step)) : STEP_COUNT,
     };
+    if (run->host->only_step || run->host->only_step_count)
+        select_steps(run);
+    if (has_unknown_members(host))
+        warn(&run->warnings, EMCSIP_WARN_HOST,
+             "emcsip_host has members of a later release set, which this one ignores");
     return EMCSIP_OK;
 }
 
@@ -115,12 +201,13 @@ void run_wake_at(struct run *run, int64_t due_ms)
 
 const char *run_enter_step(struct run *run, enum step step)
 {
-    const bool bystander = run->host->only_step && step != run->only;
+    const bool is_selected = run->is_selective && run->selected->has[step];
+    const bool bystander = run->is_selective && !is_selected;
 
     run->only_was_met |= step == run->only;
     if (run->stopped)
         return run->stopped;
-    if (run->policy->skipped.has[step] && step != run->only)
+    if (run->policy->skipped.has[step] && !is_selected)
         return "the host performs this step itself";
     if (bystander && !step_decides(step))
         return "another step is being applied alone";
@@ -164,7 +251,8 @@ emcsip_status run_finish(struct run *run)
 {
     if (run->status == EMCSIP_OK && run->host->only_step && !run->only_was_met)
         run->status = EMCSIP_ERR_ARGUMENT;
-    if (run->status == EMCSIP_OK && run->result->action != EMCSIP_ACTION_NONE)
+    if (run->status == EMCSIP_OK && run->result->action != EMCSIP_ACTION_NONE &&
+        run->result->action != EMCSIP_ACTION_FETCH)
         write_message(run);
     run->result->warnings = run->warnings.items;
     run->result->warning_count = run->warnings.count;

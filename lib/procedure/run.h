@@ -12,9 +12,9 @@
 
 struct run {
     const emcsip_policy *policy;
-    const emcsip_host *host;
-    struct arena *arena; /* the result's: what the result points to must live here */
-    struct draft draft;  /* the message to send, unless the action is NONE */
+    const emcsip_host *host; /* with all members of this release, whatever the host's size */
+    struct arena *arena;     /* the result's: what the result points to must live here */
+    struct draft draft;      /* the message to send, unless the action is NONE */
     struct warnings warnings;
     emcsip_result *result;
     emcsip_facts *facts;
@@ -22,13 +22,18 @@ struct run {
 
     const char *stopped; /* why the steps that are left do not run */
     emcsip_step_report *steps;
-    enum step only; /* or STEP_COUNT */
+    bool is_selective;         /* only some steps change the message, */
+    struct step_set *selected; /* which are these */
+    enum step only;            /* the host's only_step, which must be met; or STEP_COUNT */
     bool only_was_met;
     bool from_osip;
     uint64_t secrets_drawn;
 };
 
 bool host_is_sound(const emcsip_host *host);
+
+/* A copy of a sound host, with zeros for the members that its release did not have. */
+emcsip_host host_in_full(const emcsip_host *host);
 
 emcsip_status run_open(struct run *run, const emcsip_policy *policy, unsigned role,
                        const emcsip_host *host, emcsip_result **result);
@@ -78,6 +83,14 @@ static inline int64_t run_after_s(const struct run *run, uint64_t seconds)
 {
     return run->host->now_ms + (int64_t)seconds * 1000;
 }
+
+static inline int64_t run_wall_ms(const struct run *run)
+{
+    return run->host->wall_ms ? run->host->wall_ms : run->host->now_ms;
+}
+
+/* A digest of the steps that the host has selected, or 0 if it runs them all. */
+uint64_t run_selection(const struct run *run);
 
 /* Sets the result's timer to fire at a time, or never. */
 void run_wake_at(struct run *run, int64_t due_ms);

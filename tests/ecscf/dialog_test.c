@@ -45,6 +45,7 @@ CASE(provisional_and_2xx_responses_assert_the_emergency_number)
 
     set("network.emergency_numbers=122=urn:service:sos.fire, 112, 911");
     EACH (rows, i) {
+        new_call();
         route(request_with("INVITE", rows[i][0], "", ""));
         for (int status = 180; status <= 200; status += 20) {
             respond(status, theirs);
@@ -53,6 +54,7 @@ CASE(provisional_and_2xx_responses_assert_the_emergency_number)
             assert_header("P-Preferred-Identity", NULL);
         }
     }
+    new_call();
     route(invite(""));
     respond(486, theirs);
     assert_header("P-Asserted-Identity", "<sip:desk@p>");
@@ -77,6 +79,7 @@ CASE(charging_in_the_dialog_follows_the_direction)
     assert_header("P-Charging-Vector", NULL);
 
     set("ecscf.bgcf=sip:bgcf.example.net\necscf.default_psap=tel:+431");
+    new_call();
     route(invite(CHARGING));
     respond(200, "");
     route(in_dialog("BYE", true, ""));
@@ -215,11 +218,13 @@ CASE(a_2xx_without_a_timer_is_given_one_for_a_caller_that_supports_it)
     assert_header("Require", "100rel | timer");
     assert_int_equal(rig.result->session_expires_s, 900);
 
+    new_call();
     route(invite("Supported: timer\n"));
     respond(200, "Session-Expires: 600;refresher=uas\n");
     assert_header("Session-Expires", "600;refresher=uas");
     assert_header("Require", NULL);
 
+    new_call();
     route(invite(""));
     respond(200, "");
     assert_header("Session-Expires", NULL);

@@ -1,7 +1,13 @@
 unit_tests += [
+  'ecscf/chat',
   'ecscf/dialog',
   'ecscf/failover',
+  'ecscf/health',
+  'ecscf/kinds',
   'ecscf/privacy',
   'ecscf/redirect',
   'ecscf/request',
+  'ecscf/route',
+  'ecscf/timer',
+  'ecscf/token',
 ]

@@ -103,6 +103,7 @@ CASE(an_external_body_becomes_geolocation)
          "<cid:here@ue> | <https://lrf/1>;loc-src=example.net"},
         {"access-type=url;url=\"http://lrf/1;x\"", "",
          "<cid:here@ue> | <http://lrf/1;x>;loc-src=example.net"},
+        {"access-type=anon-ftp;URL=\"https://lrf/1\"", "", "<cid:here@ue>"},
         {"access-type=\"URL\";URL=\"ftp://lrf/1\"", "", "<cid:here@ue>"},
         {"access-type=\"URL\";URL=\"https://lrf/1\"", "Content-Type: image/png\n\n",
          "<cid:here@ue>"},
@@ -235,6 +236,8 @@ CASE(dangerous_uri_headers_are_refused)
                                           "Content-Length=evil",
                                           "Content-Type=evil",
                                           "Require=evil",
+                                          "Privacy=evil",
+                                          "Dialog-ID=evil",
                                           "P-Charging-Vector=evil",
                                           "X-A=a%0D%0Aevil:%201",
                                           "X-A=a%0Aevil:1",
@@ -274,6 +277,10 @@ CASE(a_424_retries_the_same_psap_once_without_the_addition)
     assert_header("P-Asserted-Identity", "<tel:+200>");
     respond(424, "");
     assert_header("Route", "<sip:default@psap.example;lr>");
+    assert_contains(header("Geolocation"), "<https://lrf/1>"); /* one refusal speaks for no other */
+    respond(424, "");
+    assert_header("Route", "<sip:default@psap.example;lr>");
+    assert_header("Geolocation", "<cid:here@ue>");
     respond(424, "");
     assert_action(RELAY);
 }
@@ -288,4 +295,173 @@ CASE(a_psap_that_redirects_passes_the_reference_on)
     respond(486, "");
     assert_header("Route", "<sip:b@p;lr>");
     assert_header("P-Asserted-Identity", NULL);
+}
+
+CASE(the_lrf_learns_the_calls_id_and_no_psap_does)
+{
+    emcsip_call_record record = EMCSIP_CALL_RECORD_INIT;
+
+    go_to_lrf(invite("Dialog-ID: forged\n"));
+    assert_ok(emcsip_call_describe(rig.call, &record));
+    assert_header("Dialog-ID", format("%016llx", (unsigned long long)record.id));
+    go_to_lrf(invite(""));
+    redirect_with("X-A=1&Dialog-ID=1");
+    assert_header("Dialog-ID", NULL);
+    go_to_lrf(request_with("MESSAGE", "urn:service:sos", "Dialog-ID: forged\n", ""));
+    assert_header("Dialog-ID", NULL);
+}
+
+CASE(only_the_lrfs_3xx_offers_anything)
+{
+    const char *offers = "Contact: <sip:moved@p?X-A=1&P-Asserted-Identity=tel:+666>;request-uri\n"
+                         "P-Asserted-Identity: <tel:+667>\nGeolocation: <https://psap/1>\n";
+
+    for (int with_lrf = 0; with_lrf < 2; with_lrf++) {
+        set(with_lrf ? "ecscf.lrf=sip:lrf.example.net" : "ecscf.lrf=");
+        route(invite("P-Asserted-Identity: <tel:+1>\n"));
+        if (with_lrf)
+            time_out();
+        respond(302, offers);
+        assert_string_equal(first_line(), "INVITE urn:service:sos SIP/2.0");
+        assert_header("Route", "<sip:moved@p;lr>");
+        assert_header("P-Asserted-Identity", "<tel:+1>");
+        assert_header("Geolocation", NULL);
+        assert_header("X-A", NULL);
+        assert_null(rig.result->reference);
+    }
+}
+
+CASE(the_default_psap_gets_what_only_the_contacts_had)
+{
+    go_to_lrf(invite(""));
+    respond(300, "Contact: <sip:a@p?X-A=1>, <sip:b@p?P-Asserted-Identity=tel:+200>,\n"
+                 " <sip:c@p?Geolocation=%3Chttps://lrf/1%3E&Geolocation-Routing=yes>,\n"
+                 " <sip:d@p?P-Asserted-Identity=tel:+201&Geolocation=%3Chttps://lrf/2%3E>\n");
+    assert_header("P-Asserted-Identity", NULL);
+    for (int i = 0; i < 4; i++)
+        respond(503, "");
+    for (int i = 0; i < 2; i++) {
+        assert_header("Route", i ? "<sip:moved@p;lr>" : "<sip:default@psap.example;lr>");
+        assert_header("P-Asserted-Identity", "<tel:+200>");
+        assert_header("Geolocation", "<https://lrf/1>;loc-src=example.net");
+        assert_header("Geolocation-Routing", "yes");
+        assert_header("X-A", NULL);
+        respond(302, "Contact: <sip:moved@p>\n");
+    }
+
+    go_to_lrf(invite(""));
+    redirect_with(format(BY_VALUE, escaped(SDP_PART(SDP) LRF_PART)));
+    time_out();
+    assert_header("Geolocation", ADDED_CID);
+    assert_contains(body(), LRF_PIDF);
+
+    go_to_lrf(invite(""));
+    respond(300,
+            "Geolocation: <https://lrf/own>\nContact: <sip:a@p?Geolocation=%3Chttps://lrf/1%3E>\n");
+    time_out();
+    assert_header("Geolocation", "<https://lrf/own>;loc-src=example.net");
+}
+
+CASE(a_415_retries_the_same_psap_with_the_callers_body)
+{
+    go_to_lrf(invite(""));
+    redirect_with(format(BY_VALUE, escaped(SDP_PART(SDP) LRF_PART)));
+    assert_contains(header("Content-Type"), "multipart");
+    respond(415, "");
+    assert_header("Route", "<sip:a@psap.example;lr>");
+    assert_header("Content-Type", "application/sdp");
+    assert_string_equal(body(), SDP_CRLF);
+    respond(415, "");
+    assert_header("Route", "<sip:default@psap.example;lr>");
+
+    go_to_lrf(invite("")); /* the stack's last attempt is not spent on that */
+    redirect_with("Geolocation=%3Chttps://lrf/1%3E");
+    rig.host.last_attempt = true;
+    respond(415, "");
+    assert_header("Route", "<sip:default@psap.example;lr>");
+}
+
+CASE(a_reference_that_is_no_number_stays_out_of_the_pstn)
+{
+    set("ecscf.bgcf=sip:bgcf.example.net");
+    go_to_lrf(invite("P-Asserted-Identity: <tel:+1>\n"));
+    respond(300, "P-Asserted-Identity: <sip:r1@lrf>\nContact: <tel:+431>, <sip:b@p>\n");
+    assert_hop(BGCF);
+    assert_header("P-Asserted-Identity", "<tel:+1>");
+    time_out();
+    assert_header("P-Asserted-Identity", "<sip:r1@lrf>");
+}
+
+CASE(an_echo_of_the_callers_location_has_no_loc_src)
+{
+    static const char *const echoes[] = {
+        CALLER_PIDF,
+        PIDF("<gs:Circle srsName='urn:ogc:def:crs:EPSG::4326'><gml:pos>48.20 16.300</gml:pos>"
+             "<gs:radius uom='urn:ogc:def:uom:EPSG::9001'>50.0</gs:radius></gs:Circle>")};
+
+    EACH (echoes, i) {
+        go_to_lrf(located_invite(""));
+        redirect_with(format(
+            BY_VALUE, escaped(format(SDP_PART(SDP) "--n\nContent-Type: application/pidf+xml\n"
+                                                   "Content-ID: <new@lrf>\n\n%s\n--n--\n",
+                                     echoes[i]))));
+        assert_header("Geolocation", "<cid:new@lrf>");
+    }
+
+    go_to_lrf(request_with("INVITE", "urn:service:sos", MULTIPART, LOCATED_BODY));
+    redirect_with(format(BY_VALUE, escaped(SDP_PART(SDP) "--n\nContent-Type: application/pidf+xml\n"
+                                                         "Content-ID: <here@ue>\n\n" CALLER_PIDF
+                                                         "\n" LRF_PART)));
+    assert_header("Geolocation", ADDED_CID " | <cid:here@ue>");
+}
+
+CASE(a_body_without_a_sound_location_leaves_the_callers)
+{
+    static const char *const documents[] = {
+        "<presence", PIDF_OPEN "</presence>", "",
+        PIDF_OPEN "<note>a & b</note>" TUPLE(POINT("1 2")) "</presence>", NULL};
+
+    EACH (documents, i) {
+        const char *part =
+            format("--n\nContent-Type: application/pidf+xml\nContent-ID: <new@lrf>\n\n%s\n",
+                   documents[i] ? documents[i] : "");
+
+        go_to_lrf(located_invite(""));
+        redirect_with(
+            format(BY_VALUE, escaped(format(SDP_PART(SDP) "%s--n--\n", documents[i] ? part : ""))));
+        assert_contains(warnings(), "does not replace");
+        assert_header("Geolocation", "<cid:here@ue>");
+        assert_contains(body(), CALLER_PIDF);
+        assert_int_equal(count_of(body(), "application/pidf+xml"), 1);
+    }
+}
+
+CASE(the_hosts_location_steers_the_lrf)
+{
+    rig.host.location = LRF_PIDF;
+    rig.host.location_size = strlen(LRF_PIDF);
+    go_to_lrf(located_invite("Geolocation-Routing: yes\n"));
+    assert_applied("5.11.3/location");
+    assert_contains(header("Geolocation"), ">;loc-src=example.net | <cid:here@ue>");
+    assert_near(facts_of(sent())->locations[0]->position.lat, 47.5, 0);
+
+    go_to_lrf(invite(""));
+    assert_header("Geolocation-Routing", "yes");
+    redirect_with(format(BY_VALUE, escaped(SDP_PART(SDP) LRF_PART)));
+    assert_header("Geolocation", ADDED_CID); /* an echo, but of the network's own finding */
+
+    go_to_lrf(invite("Geolocation: <https://lis/1>\nGeolocation-Routing: yes\n"));
+    assert_lacks(header("Geolocation"), "loc-src");
+    rig.host.location_is_independent = true;
+    go_to_lrf(invite("Geolocation: <https://lis/1>\nGeolocation-Routing: yes\n"));
+    assert_contains(header("Geolocation"), "loc-src");
+
+    const emcsip_message *unwilling[] = {located_invite(""),
+                                         invite("Geolocation: <https://lis/1>\n"),
+                                         invite("Geolocation-Routing: no\n")};
+    EACH (unwilling, i) {
+        go_to_lrf(unwilling[i]);
+        assert_skipped("5.11.3/location");
+        assert_lacks(rig.result->message, "Routing: yes");
+    }
 }

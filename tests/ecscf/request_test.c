@@ -22,6 +22,8 @@ CASE(emergency_uris_are_recognised)
         {"urn:service:sos.", "urn:service:sos"},
         {"urn:service:sos;phone-context=x@y;user=phone", "urn:service:sos"},
         {"tel:112", "urn:service:sos"},
+        {"tel:+112", "urn:service:sos"},
+        {"sip:sos@example.net", "urn:service:sos"},
         {"tel:1-1-2;phone-context=+43", "urn:service:sos"},
         {"sip:911@example.net", "urn:service:sos"},
         {"sips:%39%31%31@example.net", "urn:service:sos"},
@@ -42,10 +44,8 @@ CASE(emergency_uris_are_recognised)
 CASE(other_requests_get_403)
 {
     static const char *const uris[] = {
-        "urn:service:counseling", "urn:service:sosx",   "urn:services:sos",
-        "urn:service:test.sos",   "tel:1120",           "tel:+112",
-        "sip:112.example.net",    "sip:bob@112",        "sip:x112@example.net",
-        "tel:5;ext=112",          "sip:sos@example.net"};
+        "urn:service:counseling", "urn:service:sosx", "urn:services:sos",     "tel:1120",
+        "sip:112.example.net",    "sip:bob@112",      "sip:x112@example.net", "tel:5;ext=112"};
 
     EACH (uris, i) {
         route(request_with("INVITE", uris[i], "Via: SIP/2.0/UDP ue;branch=z9hG4bK0\n", ""));

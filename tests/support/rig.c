@@ -44,7 +44,12 @@ static emcsip_status select_psaps(void *data, const emcsip_query *query, emcsip_
         emcsip_ranking_add(ranking, &(emcsip_psap){.size = sizeof(emcsip_psap),
                                                    .uri = rig.psaps[i],
                                                    .evidence = EMCSIP_EVIDENCE_CELL,
-                                                   .needs_ibcf = rig.psaps_need_ibcf});
+                                                   .needs_ibcf = rig.psaps_need_ibcf,
+                                                   .as_request_uri = rig.psaps_want_request_uri});
+    for (size_t i = 0; i < 2 && rig.test_psaps[i]; i++)
+        emcsip_ranking_add(
+            ranking,
+            &(emcsip_psap){.size = sizeof(emcsip_psap), .uri = rig.test_psaps[i], .test = true});
     return EMCSIP_OK;
 }
 
@@ -273,6 +278,38 @@ void time_out(void)
 {
     assert_ok(emcsip_ecscf_timeout(rig.policy, host(), rig.call, rig.request, result()));
     conclude(rig.request, NULL);
+}
+
+void respond_as(const char *tag, int status, const char *lines)
+{
+    const char *text = emcsip_message_bytes(response_to(rig.request, status, lines, ""), NULL);
+    const char *at = strstr(text, ";tag=psap");
+
+    assert_non_null(at);
+    text = format("%.*s;tag=%s%s", (int)(at - text), text, tag, at + strlen(";tag=psap"));
+    relay(rig.request, wire(text, strlen(text)));
+}
+
+void give_up(void)
+{
+    assert_ok(emcsip_ecscf_unreachable(rig.policy, host(), rig.call, rig.request, result()));
+    conclude(rig.request, NULL);
+}
+
+void new_call(void)
+{
+    emcsip_call_free(rig.call);
+    assert_ok(emcsip_call_new(NULL, &rig.call));
+}
+
+void reload_call(void)
+{
+    void *bytes;
+    size_t size;
+
+    assert_ok(emcsip_call_save(rig.call, &bytes, &size));
+    emcsip_call_free(rig.call);
+    assert_ok(emcsip_call_load(NULL, owned(bytes, emcsip_free), size, &rig.call, NULL));
 }
 
 void run_lrf(const emcsip_message *request)

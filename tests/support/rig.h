@@ -29,7 +29,9 @@ extern struct rig {
     const emcsip_message *request; /* the last initial one that route() was given */
     emcsip_result *result;         /* the latest */
     const char *psaps[4];          /* what the selector answers */
+    const char *test_psaps[2];     /* and its test entries, whatever the call */
     bool psaps_need_ibcf;
+    bool psaps_want_request_uri;
     size_t locations_seen; /* by the selector */
     size_t cells_seen;
     char service_seen[64];
@@ -89,7 +91,11 @@ emcsip_result **result(void);
 void route(const emcsip_message *request);
 void relay(const emcsip_message *request, const emcsip_message *response);
 void respond(int status, const char *lines);
+void respond_as(const char *tag, int status, const char *lines); /* with that To tag */
 void time_out(void);
+void give_up(void);     /* emcsip_ecscf_unreachable() */
+void new_call(void);    /* in place of the rig's */
+void reload_call(void); /* from its saved bytes */
 void run_lrf(const emcsip_message *request);
 
 /* Of the latest result. A header's lines are joined with " | "; NULL if there is none. */
@@ -110,6 +116,13 @@ const emcsip_facts *facts_of(const emcsip_message *message);
 #define assert_applied(id) assert_string_equal(step(id), "applied")
 #define assert_skipped(id) assert_string_equal(step(id), "skipped")
 #define assert_action(expected) assert_int_equal(rig.result->action, EMCSIP_ACTION_##expected)
+#define assert_state(expected)                                                                     \
+    assert_int_equal(emcsip_call_state(rig.call), EMCSIP_DIALOG_##expected)
+#define assert_timer(expected, ms)                                                                 \
+    do {                                                                                           \
+        assert_int_equal(rig.result->timer, EMCSIP_TIMER_##expected);                              \
+        assert_int_equal(rig.result->timeout_ms, ms);                                              \
+    } while (0)
 #define assert_hop(expected) assert_int_equal(rig.result->next_hop, EMCSIP_HOP_##expected)
 #define assert_near(actual, expected, margin)                                                      \
     do {                                                                                           \

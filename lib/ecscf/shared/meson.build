@@ -1,0 +1,6 @@
+sources += files(
+  'chats.c',
+  'guard.c',
+  'health.c',
+  'probe.c',
+)
