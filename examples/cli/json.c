@@ -1,8 +1,6 @@
 /* Results, for programs. */
 #include "cli/json.h"
 
-#include "cli/cli.h"
-
 #ifdef HAVE_DIRECTORY
 #include <emcsip/directory.h>
 #endif
@@ -186,6 +184,8 @@ static json_t *location_as_json(const emcsip_location *location)
     emcsip_position centre;
     double reach_m;
 
+    if (location->is_doubtful)
+        json_object_set_new(object, "doubtful", json_true());
     if (emcsip_location_centre(location, &centre, &reach_m))
         set_geometry(object, location, centre, reach_m);
     else
@@ -229,12 +229,176 @@ static json_t *new_list(json_t *object, const char *name)
     return list;
 }
 
-void print_facts_as_json(const struct context *context, const emcsip_result *result)
+static void append(json_t *list, json_t *item)
+{
+    must(json_array_append_new(list, item) == 0 ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
+}
+
+static json_t *count_or_null(bool is_known, json_int_t value)
+{
+    return is_known ? json_integer(value) : json_null();
+}
+
+static json_t *degrees_or_null(const emcsip_msd *msd, int32_t mas)
+{
+    return msd->has_position ? json_real(mas / EMCSIP_MAS_PER_DEGREE) : json_null();
+}
+
+static json_t *hex_of(const uint8_t *bytes, size_t size)
+{
+    char text[2 * EMCSIP_MAX_MSD_READ + 1] = "";
+
+    for (size_t i = 0; i < size; i++)
+        (void)snprintf(text + 2 * i, 3, "%02x", bytes[i]);
+    return json_string(text);
+}
+
+static json_t *msd_as_json(const emcsip_msd *msd)
+{
+    json_t *propulsion = msd->propulsion ? json_array() : json_null();
+    json_t *object = json_pack(
+        "{s:i, s:i, s:b, s:b, s:b, s:s?, s:s, s:o, s:o, s:o, s:o, s:o, s:o}", "version",
+        (int)msd->version, "message_id", (int)msd->message_id, "automatic", msd->automatic, "test",
+        msd->test, "position_trusted", msd->position_trusted, "vehicle_type",
+        emcsip_vehicle_type_name(msd->vehicle_type), "vin", msd->vin, "propulsion", propulsion,
+        "timestamp", count_or_null(msd->timestamp != 0, msd->timestamp), "lat",
+        degrees_or_null(msd, msd->lat_mas), "lon", degrees_or_null(msd, msd->lon_mas),
+        "direction_deg", count_or_null(msd->has_direction, msd->direction_deg), "occupants",
+        count_or_null(msd->has_occupants, msd->occupants));
+
+    for (unsigned kind = 1; object && kind <= EMCSIP_PROPULSION_OTHER; kind <<= 1)
+        if (msd->propulsion & kind)
+            json_array_append_new(propulsion,
+                                  json_string(emcsip_propulsion_name((emcsip_propulsion)kind)));
+    return object;
+}
+
+static json_t *control_as_json(const emcsip_control *control)
+{
+    json_t *object = json_object();
+    json_t *acks = new_list(object, "acks");
+    json_t *requests = new_list(object, "requests");
+
+    for (size_t i = 0; i < control->ack_count; i++) {
+        const emcsip_control_ack *ack = control->acks[i];
+        json_t *item = json_pack("{s:s, s:o}", "ref", ack->ref, "received",
+                                 ack->has_received ? json_boolean(ack->received) : json_null());
+        json_t *results = new_list(item, "results");
+
+        for (const emcsip_action_result *const *result = ack->results;
+             json_array_size(results) < ack->result_count; result++)
+            append(results, json_pack("{s:s, s:b, s:s?, s:s?}", "action", (*result)->action,
+                                      "success", (*result)->success, "reason", (*result)->reason,
+                                      "details", (*result)->details));
+        append(acks, item);
+    }
+    for (size_t i = 0; i < control->request_count; i++)
+        append(requests, json_pack("{s:s, s:s?}", "action", control->requests[i]->action,
+                                   "datatype", control->requests[i]->datatype));
+    return object;
+}
+
+/* A field that may repeat is always a list, so that a script need not look which it is. */
+static json_t *block_as_json(const emcsip_data_block *block)
+{
+    static const char repeating[] = " language service_type device_id comment tel email address ";
+    json_t *object =
+        json_pack("{s:s, s:s?, s:s?, s:b}", "type", block->type, "uri", block->uri, "content_id",
+                  block->content_id, "in_provided_by", block->in_provided_by);
+
+    for (const emcsip_field *field = block->fields;
+         field && field < block->fields + block->field_count; field++) {
+        const char *listed = strstr(repeating, field->name);
+        json_t *earlier = json_object_get(object, field->name);
+
+        if (listed && listed[-1] == ' ' && listed[strlen(field->name)] == ' ')
+            append(earlier ? earlier : new_list(object, field->name), json_string(field->value));
+        else if (strcmp(field->name, "privacy_requested") == 0)
+            json_object_set_new(object, field->name,
+                                json_boolean(strcmp(field->value, "true") == 0));
+        else if (!earlier)
+            json_object_set_new(object, field->name, json_string(field->value));
+    }
+    return object;
+}
+
+const char *chat_type_name(emcsip_chat_type type)
+{
+    static const char *const names[] = {NULL, "start", "stop", "text", "heartbeat"};
+
+    return (size_t)type < COUNT_OF(names) ? names[type] : NULL;
+}
+
+static void set_carried_data(json_t *object, const emcsip_facts *facts)
+{
+    const emcsip_msd *msd = facts->msd;
+
+    json_object_set_new(object, "msd", msd ? msd_as_json(msd) : json_null());
+    json_object_set_new(object, "msd_data",
+                        msd && msd->oid_size + msd->data_size
+                            ? json_pack("{s:o, s:o}", "oid", hex_of(msd->oid, msd->oid_size),
+                                        "data", hex_of(msd->data, msd->data_size))
+                            : json_null());
+    json_object_set_new(object, "control",
+                        facts->control ? control_as_json(facts->control) : json_null());
+
+    json_t *blocks = new_list(object, "additional_data");
+    for (size_t i = 0; i < facts->additional_data_count; i++)
+        append(blocks, block_as_json(facts->additional_data[i]));
+    json_object_set_new(
+        object, "chat",
+        facts->chat_id
+            ? json_pack("{s:o, s:s?, s:o}", "id", text_or_null(facts->chat_id), "type",
+                        chat_type_name(facts->chat_type), "message_id",
+                        count_or_null(facts->chat_message_id != 0, facts->chat_message_id))
+            : json_null());
+}
+
+static json_t *strings_as_json(const char *const *strings, size_t count)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < count; i++)
+        append(list, text_or_null(strings[i]));
+    return list;
+}
+
+json_t *lost_as_json(const emcsip_lost *lost)
+{
+    json_t *object = json_pack("{s:s, s:s?, s:s?, s:s?, s:o, s:o, s:o}", "kind",
+                               emcsip_lost_kind_name(lost->kind), "location_id", lost->location_id,
+                               "source", lost->source, "target", lost->target, "problems",
+                               fields_as_json(lost->problems, lost->problem_count), "services",
+                               strings_as_json(lost->services, lost->service_count), "path",
+                               strings_as_json(lost->path, lost->path_count));
+    json_t *mappings = new_list(object, "mappings");
+
+    for (size_t i = 0; i < lost->psap_count; i++) {
+        const emcsip_lost_mapping *mapping = lost->mappings[i];
+
+        append(mappings, json_pack("{s:s, s:s?, s:s?, s:s?, s:s?, s:b}", "uri", mapping->uri,
+                                   "service", mapping->service, "display_name",
+                                   mapping->display_name, "service_number", mapping->service_number,
+                                   "source", mapping->source, "expired", i >= lost->current_count));
+    }
+    return object;
+}
+
+json_t *held_as_json(const emcsip_held *held)
+{
+    static const char *const kinds[] = {"request", "response", "error"};
+
+    return json_pack("{s:s, s:s?, s:s?, s:s?}", "kind", kinds[held->kind], "device",
+                     held->request ? held->request->device_uri : NULL, "error", held->error,
+                     "message", held->message);
+}
+
+json_t *facts_as_json(const struct context *context, const emcsip_result *result)
 {
     const emcsip_facts *facts = result->facts;
-    json_t *object = json_pack("{s:b, s:s?, s:s?, s:b}", "emergency", facts->emergency, "service",
-                               facts->service, "number", facts->number, "geolocation_routing",
-                               facts->geolocation_routing);
+    json_t *object = json_pack("{s:b, s:b, s:s?, s:s?, s:b}", "emergency", facts->emergency, "test",
+                               facts->test, "service", facts->service, "number", facts->number,
+                               "geolocation_routing", facts->geolocation_routing);
     json_object_set_new(object, "locations", locations_as_json(facts));
 
     json_t *uris = new_list(object, "location_uris");
@@ -242,6 +406,7 @@ void print_facts_as_json(const struct context *context, const emcsip_result *res
     json_t *points = new_list(object, "access_points");
     json_t *psaps = new_list(object, "psaps");
     json_t *shares = new_list(object, "shares");
+    json_t *test_psaps = new_list(object, "test_psaps");
 
     for (size_t i = 0; i < facts->location_uri_count; i++)
         json_array_append_new(uris, json_string(facts->location_uris[i]));
@@ -252,11 +417,14 @@ void print_facts_as_json(const struct context *context, const emcsip_result *res
     for (size_t i = 0; i < facts->psap_count; i++) {
         json_array_append_new(psaps, json_string(facts->psaps[i]->uri));
         json_array_append_new(shares, json_real(facts->psaps[i]->share));
+        if (facts->psaps[i]->test)
+            json_array_append_new(test_psaps, json_string(facts->psaps[i]->uri));
     }
+    set_carried_data(object, facts);
     json_object_set_new(object, "evidence", evidence_of(result));
     json_object_set_new(object, "reference", text_or_null(result->reference));
     json_object_set_new(object, "warnings", warnings_of(context, result));
-    print_json(object);
+    return object;
 }
 
 void print_calls_as_json(const emcsip_pool_entry *entries, size_t count)

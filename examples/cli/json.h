@@ -2,7 +2,10 @@
 #ifndef CLI_JSON_H
 #define CLI_JSON_H
 
-#include <emcsip/facts.h>
+#include "cli/cli.h"
+
+#include <emcsip/held.h>
+#include <emcsip/lost.h>
 
 #include <jansson.h>
 
@@ -14,5 +17,13 @@ json_t *text_or_null(const char *text);
 
 /* The "locations" of inspect. */
 json_t *locations_as_json(const emcsip_facts *facts);
+
+/* All that inspect says of a message; and what it adds for the documents of LoST and HELD. */
+json_t *facts_as_json(const struct context *context, const emcsip_result *result);
+json_t *lost_as_json(const emcsip_lost *lost);
+json_t *held_as_json(const emcsip_held *held);
+
+/* "start", "stop", "text" or "heartbeat"; NULL if it is unknown. */
+const char *chat_type_name(emcsip_chat_type type);
 
 #endif

@@ -8,6 +8,9 @@ struct date {
     unsigned second;  /* of the day */
 };
 
+static const char *const months[] = {" Jan ", " Feb ", " Mar ", " Apr ", " May ", " Jun ",
+                                     " Jul ", " Aug ", " Sep ", " Oct ", " Nov ", " Dec "};
+
 static unsigned leap_days(unsigned year)
 {
     return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
@@ -62,8 +65,6 @@ struct text date_for_sip(struct arena *arena, int64_t ms)
 {
     static const char *const weekdays[] = {"Thu, ", "Fri, ", "Sat, ", "Sun, ",
                                            "Mon, ", "Tue, ", "Wed, "};
-    static const char *const months[] = {" Jan ", " Feb ", " Mar ", " Apr ", " May ", " Jun ",
-                                         " Jul ", " Aug ", " Sep ", " Oct ", " Nov ", " Dec "};
     const struct date date = date_at(ms);
     struct buffer out = buffer_in(arena);
 
@@ -123,27 +124,59 @@ static int64_t days_before_year(int64_t year)
     return (year - 1) * 365 + (year - 1) / 4 - (year - 1) / 100 + (year - 1) / 400;
 }
 
+static bool take_time(struct text *text, struct date *date)
+{
+    unsigned hour;
+    unsigned minute;
+
+    if (!take(text, 2, 0, 23, ":", &hour) || !take(text, 2, 0, 59, ":", &minute) ||
+        !take(text, 2, 0, 59, "", &date->second))
+        return false;
+    date->second += (hour * 60 + minute) * 60;
+    return true;
+}
+
+static int64_t ms_at(const struct date *date)
+{
+    int64_t days = days_before_year(date->year) - days_before_year(1970) + date->day - 1;
+
+    for (unsigned month = 1; month < date->month; month++)
+        days += days_in_month(date->year, month);
+    return (days * 86400 + date->second) * 1000;
+}
+
 bool date_read(struct text text, int64_t *ms)
 {
     struct date date;
-    unsigned hour;
-    unsigned minute;
-    unsigned second;
     int64_t minutes_east;
 
     if (!take(&text, 4, 1, 9999, "-", &date.year) || !take(&text, 2, 1, 12, "-", &date.month) ||
         !take(&text, 2, 1, days_in_month(date.year, date.month), "T", &date.day) ||
-        !take(&text, 2, 0, 23, ":", &hour) || !take(&text, 2, 0, 59, ":", &minute) ||
-        !take(&text, 2, 0, 59, "", &second))
+        !take_time(&text, &date))
         return false;
 
     const int64_t fraction_ms = take_fraction_ms(&text);
     if (!read_zone(text, &minutes_east))
         return false;
+    *ms = ms_at(&date) + fraction_ms - minutes_east * 60000;
+    return true;
+}
 
-    int64_t days = days_before_year(date.year) - days_before_year(1970) + date.day - 1;
-    for (unsigned month = 1; month < date.month; month++)
-        days += days_in_month(date.year, month);
-    *ms = (((days * 24 + hour) * 60 + minute - minutes_east) * 60 + second) * 1000 + fraction_ms;
+bool date_read_sip(struct text text, int64_t *ms)
+{
+    struct date date = {.month = 1};
+
+    text_cut(&text, ',');
+    text = text_trim(text);
+    if (!take(&text, text.length > 1 && is_digit(text.at[1]) ? 2 : 1, 1, 31, "", &date.day))
+        return false;
+    while (date.month <= COUNT_OF(months) && !text_starts(text, months[date.month - 1]))
+        date.month++;
+    text = text_skip(text, strlen(months[0]));
+    if (date.month > COUNT_OF(months) || !take(&text, 4, 1, 9999, " ", &date.year) ||
+        date.day > days_in_month(date.year, date.month) || !take_time(&text, &date) ||
+        !text_is(text, " GMT"))
+        return false;
+    *ms = ms_at(&date);
     return true;
 }

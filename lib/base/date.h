@@ -19,6 +19,9 @@ unsigned days_in_month(unsigned year, unsigned month);
 /* Reads an xs:dateTime, of any year from 1. Without a zone it is taken as UTC. */
 bool date_read(struct text text, int64_t *ms);
 
+/* Reads the value of a Date header field (RFC 3261 20.17). */
+bool date_read_sip(struct text text, int64_t *ms);
+
 /* "2026-03-01T12:00:00Z" */
 struct text date_for_xml(struct arena *arena, int64_t ms);
 

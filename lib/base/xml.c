@@ -68,6 +68,7 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
     const struct xml_node value = {
         .name = copy_name(reader, name),
         .space = (uintptr_t)space, /* the parser keeps one copy of each name */
+        .root_space = reader->depth ? NO_TEXT : copy_name(reader, space),
         .attributes = copy_attributes(reader, attributes, (size_t)attribute_count),
         .attribute_count = (size_t)attribute_count,
     };

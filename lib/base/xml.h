@@ -15,8 +15,9 @@ struct xml_attribute {
 /* An element. Names are local: prefixes mean nothing. */
 struct xml_node {
     struct text name;
-    uintptr_t space;  /* equal for elements of one namespace */
-    struct text text; /* of an element without children; trimmed */
+    uintptr_t space;        /* equal for elements of one namespace */
+    struct text root_space; /* of the root alone: the name of its namespace, or absent */
+    struct text text;       /* of an element without children; trimmed */
     const struct xml_attribute *attributes;
     size_t attribute_count;
     const struct xml_node *children;

@@ -116,21 +116,24 @@ static double unit_factor(struct text unit, bool is_angle)
     return NAN;
 }
 
-/* More than a full turn in radians can only be degrees, and then so are the shape's other angles.
- */
-static bool has_degrees_for_radians(struct reader *reader)
+/* An angle in a unit of length, or of more than a full turn in radians, can only be in degrees; and
+ * then so are the shape's other angles. */
+static bool has_mislabelled_degrees(struct reader *reader)
 {
     for (const struct measure *m = shape_forms[reader->location->shape].measures; m->element; m++) {
         const struct xml_node *child = m->is_angle ? xml_child(reader->node, m->element) : NULL;
+        const struct text unit = xml_attribute(child, "uom");
         double value;
 
-        if (child && unit_factor(xml_attribute(child, "uom"), true) > 1 &&
-            quantity_read(reader->arena, child->text, &value, &reader->is_irregular) &&
-            fabs(value) > 6.3 && fabs(value) <= 360) {
+        if (!unit.length ||
+            !quantity_read(reader->arena, child->text, &value, &reader->is_irregular) ||
+            fabs(value) > 360)
+            continue;
+        if (!isnan(unit_factor(unit, false)) ||
+            (unit_factor(unit, true) > 1 && fabs(value) > 6.3)) {
             warn(reader->warnings, EMCSIP_WARN_LOCATION,
-                 "the %s %.*s is too large for the radians that it is said to be in; it was read "
-                 "as degrees",
-                 m->element, QUOTED(child->text));
+                 "the %s %.*s cannot be in %.*s; it was read as degrees", m->element,
+                 QUOTED(child->text), QUOTED(unit));
             return true;
         }
     }
@@ -150,10 +153,12 @@ static const char *read_measure(struct reader *reader, const struct measure *mea
     if (!quantity_read(reader->arena, child->text, &value, &reader->is_irregular))
         return " is not a number";
 
-    const double factor = unit_factor(xml_attribute(child, "uom"), measure->is_angle);
+    const double factor = measure->is_angle && in_degrees
+                              ? 1
+                              : unit_factor(xml_attribute(child, "uom"), measure->is_angle);
     if (isnan(factor))
         return " is in an unknown unit";
-    value *= measure->is_angle && in_degrees ? 1 : factor;
+    value *= factor;
     if (measure->is_angle && fabs(value) > 360 && fabs(value) < 361 && factor > 1)
         value = copysign(360, value); /* a rounded two pi */
     if (!measure_is_sound(measure, value))
@@ -165,7 +170,7 @@ static const char *read_measure(struct reader *reader, const struct measure *mea
 /* Those that are faulty become NAN. Returns the first fault, or NULL. */
 static const char *read_measures(struct reader *reader)
 {
-    const bool in_degrees = has_degrees_for_radians(reader);
+    const bool in_degrees = has_mislabelled_degrees(reader);
     const char *first = NULL;
 
     for (const struct measure *m = shape_forms[reader->location->shape].measures; m->element; m++) {

@@ -22,6 +22,7 @@
     X(CONTENT_TRANSFER_ENCODING, "Content-Transfer-Encoding")                                      \
     X(CONTENT_TYPE, "Content-Type")                                                                \
     X(CSEQ, "CSeq")                                                                                \
+    X(DATE, "Date")                                                                                \
     X(DIALOG_ID, "Dialog-ID")                                                                      \
     X(EVENT, "Event")                                                                              \
     X(EXPIRES, "Expires")                                                                          \

@@ -92,6 +92,15 @@ struct uri uri_parse(struct text text)
     return uri;
 }
 
+struct uri uri_of_source(struct text source)
+{
+    struct uri uri = {.scheme = SCHEME_SIP, .endpoint = endpoint_parse(source)};
+
+    if (!uri.endpoint.valid && host_family(source) == IP_V6)
+        uri.endpoint = (struct endpoint){.host = source, .valid = true};
+    return uri;
+}
+
 bool uri_is_writable(struct text text)
 {
     struct text rest = text;

@@ -25,6 +25,9 @@ struct uri {
 struct uri uri_parse(struct text text);
 struct endpoint endpoint_parse(struct text host_and_port);
 
+/* A sip URI without a user, for "HOST", "HOST:PORT" or an IPv6 address without its brackets. */
+struct uri uri_of_source(struct text source);
+
 static inline bool uri_is_sip(const struct uri *uri)
 {
     return uri->scheme == SCHEME_SIP || uri->scheme == SCHEME_SIPS;

@@ -1,1 +1,6 @@
-unit_tests += []
+unit_tests += [
+  'ecall/control',
+  'ecall/faults',
+  'ecall/msd',
+  'ecall/routing',
+]

@@ -103,3 +103,24 @@ CASE(an_identifier_that_fits_no_layout_is_not_guessed_at)
         assert_contains(warnings(), "fits no layout");
     }
 }
+
+CASE(a_cell_that_does_not_fit_its_access_type_is_never_read_as_another_network)
+{
+    static const char *const values[] = {
+        "3GPP-UTRAN-FDD;utran-cell-id-3gpp=0010100641F2A",
+        "3GPP-UTRAN-FDD;utran-cell-id-3gpp=001010006400001F2A",
+        "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100641F2A",
+        "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=00101000064000001F2A",
+        "3GPP-E-UTRAN-ProSe-UNR;utran-cell-id-3gpp=0010100640001F2A",
+        "3GPP-NR-TDD;utran-cell-id-3gpp=00101000640001F2A",
+        "3GPP-NR-TDD;utran-cell-id-3gpp=001010006400001F2A3",
+        "3GPP-GERAN;utran-cell-id-3gpp=0010100641F2A",
+        "FUTURE;utran-cell-id-3gpp=0010100641F2A",
+    };
+
+    EACH (values, i) {
+        assert_int_equal(access_of(values[i])->cell_count, 0);
+        assert_contains(warnings(),
+                        format("fits no layout of %.*s", (int)strcspn(values[i], ";"), values[i]));
+    }
+}

@@ -1,3 +1,4 @@
 unit_tests += [
   'ims/access',
+  'ims/service',
 ]

@@ -1,3 +1,4 @@
 unit_tests += [
+  'location/faulty',
   'location/pidf',
 ]

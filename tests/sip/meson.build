@@ -1,4 +1,5 @@
 unit_tests += [
+  'sip/coding',
   'sip/mime',
   'sip/osip',
   'sip/wire',

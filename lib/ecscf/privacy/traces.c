@@ -21,9 +21,9 @@ static void learn_number(struct screen *screen, struct text number)
                   text_skip(number, number.length - SUBSCRIBER_DIGITS));
 }
 
-static void learn_from(struct screen *screen, enum header header)
+static void learn_from(struct screen *screen, const struct sip *sip, enum header header)
 {
-    struct values values = sip_values(&screen->draft->sip, header);
+    struct values values = sip_values(sip, header);
 
     for (struct text value; values_next(&values, &value);) {
         const struct uri uri = uri_parse(address_parse(value).uri);
@@ -38,12 +38,16 @@ static void learn_from(struct screen *screen, enum header header)
     }
 }
 
+/* From the message as it came: a reference identifier may have taken the caller's place since. */
 void learn_caller(struct screen *screen)
 {
-    learn_from(screen, screen->asked->callers_field);
-    learn_from(screen, H_P_ASSERTED_IDENTITY);
-    learn_from(screen, H_P_PREFERRED_IDENTITY);
-    learn_number(screen, device_digits(screen->arena, &screen->draft->sip));
+    const struct draft *draft = screen->draft;
+    const struct sip *sip = draft->source ? &draft->source->sip : &draft->sip;
+
+    learn_from(screen, sip, H_P_ASSERTED_IDENTITY);
+    learn_from(screen, sip, screen->asked->callers_field);
+    learn_from(screen, sip, H_P_PREFERRED_IDENTITY);
+    learn_number(screen, device_digits(screen->arena, sip));
 }
 
 static bool is_separator(char c)

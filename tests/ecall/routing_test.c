@@ -1,0 +1,186 @@
+/* What an MSD, a test call and a relay do to the ranking. */
+#include "ecall/vehicle.h"
+
+#define CELL "P-Access-Network-Info: 3GPP-GERAN;cgi-3gpp=0010100010002\n"
+
+static void offer(emcsip_ranking *ranking, const char *user, emcsip_evidence evidence)
+{
+    emcsip_ranking_add(ranking, &(emcsip_psap){.size = sizeof(emcsip_psap),
+                                               .uri = format("sip:%s@p", user),
+                                               .evidence = evidence,
+                                               .test = strncmp(user, "test", 4) == 0});
+}
+
+/* As a directory does: locations, then cells, then what holds everywhere. */
+static emcsip_status name_the_evidence(void *data, const emcsip_query *query,
+                                       emcsip_ranking *ranking)
+{
+    (void)data;
+    snprintf(rig.service_seen, sizeof rig.service_seen, "%s%s", query->service,
+             query->test ? " (test)" : "");
+    offer(ranking, "test", EMCSIP_EVIDENCE_SERVICE);
+    for (size_t i = 0; i < query->location_count; i++)
+        offer(ranking, emcsip_origin_name(query->locations[i]->origin), EMCSIP_EVIDENCE_GEODETIC);
+    for (size_t i = 0; i < query->cell_count; i++)
+        if (query->cells[i]->cell != 0xBAD)
+            offer(ranking, format("cell%d", (int)query->cells[i]->cell), EMCSIP_EVIDENCE_CELL);
+    for (size_t i = 0; i < query->access_point_count; i++)
+        if (strncmp(query->access_points[i]->identifier, "cell", 4) == 0)
+            offer(ranking, query->access_points[i]->identifier, EMCSIP_EVIDENCE_CELL);
+    offer(ranking, "region", EMCSIP_EVIDENCE_REGION);
+    offer(ranking, "any", EMCSIP_EVIDENCE_SERVICE);
+    return EMCSIP_OK;
+}
+
+static const char *ranking_for(const emcsip_message *request)
+{
+    const char *users = "";
+
+    rig.host.selector = name_the_evidence;
+    assert_ok(emcsip_inspect(rig.policy, host(), request, result()));
+    for (size_t i = 0; i < rig.result->facts->psap_count; i++) {
+        const char *user = rig.result->facts->psaps[i]->uri + 4;
+        users = format("%s %.*s", users, (int)strcspn(user, "@"), user);
+    }
+    return users + 1;
+}
+
+CASE(a_vehicle_is_routed_on_its_msd_unless_it_says_no)
+{
+    const struct text msd = encoded(some_msd());
+
+    assert_string_equal(ranking_for(ecall_with(CELL, msd)), "vehicle cell2 region any");
+    assert_string_equal(warnings(), "");
+    assert_string_equal(rig.result->facts->msd_id, "msd@car");
+    assert_true(rig.result->facts->locations[0]->position.lat == 47.5);
+    assert_true(rig.result->facts->locations[0]->position.lon == -15.25);
+    assert_string_equal(ranking_for(ecall_with("Geolocation-Routing: yes\n", msd)),
+                        "vehicle region any");
+    assert_string_equal(ranking_for(ecall_with(CELL "Geolocation-Routing: no\n", msd)),
+                        "cell2 region any");
+    assert_int_equal(rig.result->facts->location_count, 1);
+}
+
+CASE(the_host_and_a_pidf_rank_above_the_msd)
+{
+    const struct text body = PARTS(part_of(MSD_LINES, encoded(some_msd())), PIDF_PART);
+
+    assert_string_equal(ranking_for(carrying("INVITE", MULTIPART, body)), "vehicle region any");
+    rig.host.location = LRF_PIDF;
+    rig.host.location_size = strlen(LRF_PIDF);
+    assert_string_equal(
+        ranking_for(carrying("INVITE", "Geolocation-Routing: yes\n" MULTIPART, body)),
+        "host caller vehicle region any");
+}
+
+CASE(an_untrusted_position_ranks_below_the_cell_and_above_the_region)
+{
+    emcsip_msd msd = some_msd();
+
+    msd.position_trusted = false;
+    assert_string_equal(ranking_for(ecall_with(CELL, encoded(msd))), "cell2 vehicle region any");
+    assert_string_equal(ranking_for(ecall_with("", encoded(msd))), "vehicle region any");
+    assert_string_equal(
+        ranking_for(
+            ecall_with("P-Access-Network-Info: 3GPP-GERAN;cgi-3gpp=0010100010BAD\n", encoded(msd))),
+        "vehicle region any");
+    msd.has_position = false;
+    assert_string_equal(ranking_for(ecall_with(CELL, encoded(msd))), "cell2 region any");
+    assert_non_null(rig.result->facts->msd);
+}
+
+CASE(a_broken_msd_warns_and_reaches_the_psap_byte_for_byte)
+{
+    const struct text broken = text_head(encoded(some_msd()), 24);
+    const emcsip_message *request = ecall_with("", broken);
+
+    route(request);
+    assert_action(FORWARD);
+    assert_contains(warnings(), "the MSD is cut short: 24 of its 37 bytes came");
+    assert_null(rig.result->facts->msd);
+    assert_string_equal(rig.result->facts->msd_id, "msd@car");
+    assert_same_bytes(body_of(sent()), body_of(request));
+}
+
+CASE(an_msd_is_found_however_it_is_carried)
+{
+    const struct text msd = encoded(some_msd());
+    const emcsip_message *const requests[] = {
+        carrying("INFO", "Content-Type: application/emergencycalldata.ecall.msd\n", msd),
+        carrying(
+            "INVITE", MSD_CALL_INFO MULTIPART,
+            PARTS(part_of("Content-Type: application/octet-stream\nContent-ID: <msd@car>\n", msd))),
+        carrying("INVITE", MSD_CALL_INFO MULTIPART,
+                 PARTS(part_of("Content-Type: " EMCSIP_MSD_TYPE "\n", msd))),
+        carrying("INVITE", MSD_CALL_INFO MULTIPART,
+                 PARTS(part_of("Content-Type: " EMCSIP_MSD_TYPE "\n", TEXT("old")),
+                       part_of(MSD_LINES "Content-Transfer-Encoding: base64\n", in_base64(msd)))),
+    };
+
+    EACH (requests, i) {
+        assert_int_equal(facts_of(requests[i])->location_count, 1);
+        assert_int_equal(rig.result->facts->locations[0]->origin, EMCSIP_ORIGIN_VEHICLE);
+        assert_string_equal(warnings(), "");
+    }
+    assert_null(facts_of(invite(MSD_CALL_INFO))->msd);
+    assert_contains(warnings(), "<cid:msd@car>, which no part holds");
+}
+
+CASE(only_inspection_believes_a_loc_src)
+{
+    static const char *const rows[][2] = {
+        {";loc-src=lrf.example.net", "lrf"}, {";loc-src=192.0.2.1", "caller"}, {"", "caller"}};
+
+    EACH (rows, i) {
+        const emcsip_message *request = request_with(
+            "INVITE", "urn:service:sos",
+            format("Geolocation: <cid:here@ue>%s\n" MULTIPART, rows[i][0]), LOCATED_BODY);
+
+        assert_string_equal(emcsip_origin_name(facts_of(request)->locations[0]->origin),
+                            rows[i][1]);
+    }
+    route(request_with("INVITE", "urn:service:sos",
+                       "Geolocation: <cid:here@ue>;loc-src=lrf.example.net\n" MULTIPART,
+                       LOCATED_BODY));
+    assert_int_equal(rig.result->facts->locations[0]->origin, EMCSIP_ORIGIN_CALLER);
+    assert_string_equal(emcsip_origin_name(4), "unknown");
+}
+
+CASE(a_test_call_is_ranked_as_the_real_one_and_alone_sees_test_entries)
+{
+    assert_string_equal(ranking_for(request_with("INVITE", "urn:service:test.sos.fire", CELL, "")),
+                        "test cell2 region any");
+    assert_string_equal(rig.service_seen, "urn:service:sos.fire (test)");
+    assert_true(rig.result->facts->psaps[0]->test && !rig.result->facts->psaps[1]->test);
+    assert_string_equal(ranking_for(request_with("INVITE", "urn:service:sos.fire", CELL, "")),
+                        "cell2 region any");
+    assert_string_equal(rig.service_seen, "urn:service:sos.fire");
+}
+
+#define NR_CELL(n) "utran-cell-id-3gpp=0010100000100000000" #n
+#define REMOTE_UE "3GPP-NR-ProSe-L3UNR;" NR_CELL(1)
+#define NETWORK ", 3GPP-NR;network-provided;"
+
+CASE(a_remote_ue_is_not_believed_if_its_relay_is_elsewhere)
+{
+    static const char *const rows[][2] = {
+        {REMOTE_UE NETWORK "U2N-relay-ID=r;" NR_CELL(2), "cell2 region any"},
+        {REMOTE_UE NETWORK "U2N-relay-ID=r;" NR_CELL(1), "cell1 region any"},
+        {REMOTE_UE NETWORK "U2N-relay-ID=cell3", "cell3 region any"},
+        {REMOTE_UE NETWORK "U2N-relay-ID=cell1", "cell1 region any"},
+        {REMOTE_UE NETWORK "U2N-relay-ID=unknown", "cell1 region any"},
+        {REMOTE_UE NETWORK NR_CELL(2), "cell2 cell1 region any"},
+        {REMOTE_UE ";U2N-relay-ID=r" NETWORK NR_CELL(2), "cell2 cell1 region any"},
+        {"3GPP-NR-ProSe-L2UNR;" NR_CELL(1) NETWORK "U2N-relay-ID=r;" NR_CELL(2),
+         "cell2 cell1 region any"},
+    };
+
+    EACH (rows, i)
+        assert_string_equal(ranking_for(invite(format("P-Access-Network-Info: %s\n", rows[i][0]))),
+                            rows[i][1]);
+
+    rig.host.location = LRF_PIDF;
+    rig.host.location_size = strlen(LRF_PIDF);
+    assert_string_equal(ranking_for(invite(format("P-Access-Network-Info: %s\n", rows[4][0]))),
+                        "host region any");
+}
