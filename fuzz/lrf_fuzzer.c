@@ -42,14 +42,26 @@ static void take(const emcsip_policy *policy, emcsip_pool *pool, const emcsip_me
 
     MUST(emcsip_lrf_request(policy, next_host(), pool, request, &result));
     ENSURE(!result->facts->emergency || (result->status == 300 && result->psap));
-    if (result->reference)
+    /* The message that stops a chat also frees its reference. */
+    const bool stops = result->facts->chat_type == EMCSIP_CHAT_STOP;
+    const bool is_followed = result->status == 300 && !result->facts->test && !stops;
+    ENSURE(!result->facts->test || !result->reference);
+    if (result->reference && !stops)
         MUST(emcsip_pool_find_reference(pool, result->reference, next_host()->now_ms, &entry));
 
     emcsip_message *redirect = sent(result);
-    if (redirect && emcsip_message_status(redirect) == 300)
+    if (redirect && is_followed)
         follow(policy, request, redirect, entry.reference ? entry.reference : "");
     emcsip_message_free(redirect);
 
+    if (emcsip_lrf_is_callback(policy, pool, request)) {
+        MUST(emcsip_lrf_callback(policy, next_host(), pool, request, &result));
+        emcsip_message_free(check_result(result, result->status ? NULL : request));
+        emcsip_result_free(result);
+    }
+    if (emcsip_lrf_subscribe_location(policy, next_host(), pool, "tel:+10", false, &result) ==
+        EMCSIP_OK)
+        emcsip_message_free(sent(result));
     MUST(emcsip_lrf_subscribe(policy, next_host(), pool, request, &result));
     emcsip_message_free(sent(result));
     if (emcsip_lrf_supl_message(policy, next_host(), request, "", 1, &result) == EMCSIP_OK)

@@ -56,12 +56,42 @@ static void use_notifier(emcsip_notifier *notifier)
     emcsip_free(bytes);
 }
 
+static bool ask_about(void *pool, const emcsip_pool_entry *entry)
+{
+    const emcsip_held_query query = {
+        .size = sizeof query, .method = "GET", .token = entry->location_token};
+    emcsip_held_answer *answer;
+
+    MUST(emcsip_lrf_held(policy, pool, &query, next_host()->now_ms, &answer));
+    emcsip_held_answer_free(answer);
+    return true;
+}
+
+/* Whatever a pool exports, another takes. */
+static void replicate(const emcsip_pool *pool)
+{
+    emcsip_pool *other;
+    uint64_t cursor = 0;
+    void *bytes;
+    size_t size;
+
+    MUST(emcsip_pool_new(policy, NULL, &other));
+    while (emcsip_pool_export(pool, &cursor, EMCSIP_POOL_CALLS, 1, &bytes, &size) == EMCSIP_OK &&
+           size) {
+        MUST(emcsip_pool_import(policy, other, bytes, size, next_host()->now_ms, NULL));
+        emcsip_free(bytes);
+    }
+    emcsip_pool_free(other);
+}
+
 static void use_pool(emcsip_pool *pool)
 {
     emcsip_result *result;
     void *bytes;
     size_t size;
 
+    emcsip_pool_each(pool, ask_about, pool);
+    replicate(pool);
     for (int round = 0; round < 2; round++) {
         check(emcsip_lrf_request(policy, next_host(), pool, invite, &result), &result);
         drain(policy, NULL, pool);
@@ -96,6 +126,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         use_notifier(notifier);
     if (emcsip_pool_load(policy, NULL, bytes, size, &pool, NULL) == EMCSIP_OK)
         use_pool(pool);
+    if (size >= 24 && bytes[6] == EMCSIP_STATE_CHANGES) {
+        MUST(emcsip_pool_new(policy, NULL, &pool));
+        for (int round = 0; round < 2; round++)
+            (void)emcsip_pool_import(policy, pool, bytes, size, next_host()->now_ms, NULL);
+        use_pool(pool);
+    }
     free(bytes);
     return 0;
 }

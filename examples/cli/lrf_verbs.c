@@ -1,5 +1,6 @@
 /* emcsip lrf ... */
 #include "cli/cli.h"
+#include "cli/json.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -120,6 +121,101 @@ static void lrf_release(struct context *context)
     lrf_poll(context); /* its subscription ends too */
 }
 
+static void print_answer_as_json(const emcsip_held_answer *answer)
+{
+    json_t *headers = json_object();
+
+    for (size_t i = 0; i < answer->header_count; i++)
+        json_object_set_new(headers, answer->headers[i].name,
+                            json_string(answer->headers[i].value));
+    print_json(json_pack("{si ss so so so so}", "status", answer->status, "content_type",
+                         answer->content_type, "headers", headers, "body",
+                         text_or_null(answer->body), "error", text_or_null(answer->error),
+                         "reference", text_or_null(answer->reference)));
+}
+
+static bool is_blank(struct file file)
+{
+    for (size_t i = 0; i < file.size; i++)
+        if (!file.bytes[i] || !strchr(" \t\r\n", file.bytes[i]))
+            return false;
+    return true;
+}
+
+/* Whoever can read the state is authorised. */
+static void lrf_held(struct context *context)
+{
+    const char *path = context->options.arguments[0];
+    const struct file request = *path ? input_file(context, path) : (struct file){0};
+    const emcsip_held_query query = {
+        .size = sizeof query,
+        .method = is_blank(request) ? "GET" : "POST",
+        .token = option_value(context, "token"),
+        .content_type = EMCSIP_HELD_CONTENT_TYPE,
+        .accept = option_value(context, "accept"),
+        .authorised = true,
+        .body = request.bytes,
+        .body_size = request.size,
+    };
+    emcsip_held_answer *answer;
+
+    must(emcsip_lrf_held(context->policy, context->state.pool, &query, context->host.now_ms,
+                         &answer));
+    if (context->options.json)
+        print_answer_as_json(answer);
+    else
+        (void)fwrite(answer->body, 1, answer->body_size, stdout);
+    emcsip_held_answer_free(answer);
+}
+
+static void lrf_locate(struct context *context)
+{
+    const char *const *arguments = context->options.arguments;
+    const struct file location = input_file(context, arguments[1]);
+    emcsip_result *result;
+
+    context->host.location = location.bytes;
+    context->host.location_size = location.size;
+
+    const emcsip_status status = emcsip_lrf_locate(context->policy, fresh_host(context),
+                                                   context->state.pool, arguments[0], &result);
+    if (status == EMCSIP_ERR_NOT_FOUND)
+        quit(EXIT_USAGE, "no call has the reference or token %s", arguments[0]);
+    if (status == EMCSIP_ERR_SYNTAX)
+        quit(EXIT_UNREADABLE, "%s: it has no usable location; emcsip inspect says why",
+             arguments[1]);
+    must(status);
+    add_output(context, result, NULL);
+}
+
+static void lrf_subscribe_location(struct context *context)
+{
+    const char *name = context->options.arguments[0];
+    emcsip_result *result;
+    const emcsip_status status =
+        emcsip_lrf_subscribe_location(context->policy, fresh_host(context), context->state.pool,
+                                      name, option_value(context, "once") != NULL, &result);
+
+    if (status == EMCSIP_ERR_NOT_FOUND)
+        quit(EXIT_USAGE, "no live call has the reference or token %s", name);
+    must(status);
+    add_output(context, result, NULL);
+}
+
+static void lrf_callback(struct context *context)
+{
+    const char *path = context->options.arguments[0];
+    const emcsip_message *request = input_message(context, path, A_REQUEST, NULL);
+    emcsip_result *result;
+    const emcsip_status status = emcsip_lrf_callback(context->policy, fresh_host(context),
+                                                     context->state.pool, request, &result);
+
+    if (status == EMCSIP_ERR_PRECONDITION)
+        quit(EXIT_UNREADABLE, "%s: it is no initial request to a reference identifier", path);
+    must(status);
+    add_output(context, result, result->action == EMCSIP_ACTION_FORWARD ? request : NULL);
+}
+
 static const emcsip_message *supl_invite(struct context *context)
 {
     if (!emcsip_policy_get(context->policy, "lrf.supl_event"))
@@ -172,10 +268,17 @@ static const struct command commands[] = {
     {"lrf unsubscribe", "[REQUEST]", lrf_unsubscribe, EMCSIP_ROLE_LRF,
      "end that subscription, or all"},
     {"lrf response", "RESPONSE", lrf_response, EMCSIP_ROLE_LRF, "take the answer to a SUBSCRIBE"},
-    {"lrf notify", "NOTIFY", lrf_notify, EMCSIP_ROLE_LRF, "answer it; free ended calls"},
+    {"lrf notify", "NOTIFY", lrf_notify, EMCSIP_ROLE_LRF, "answer it; update or free its calls"},
     {"lrf poll", "", lrf_poll, EMCSIP_ROLE_LRF, "expire calls; the SUBSCRIBEs due"},
     {"lrf calls", "[REFERENCE|TOKEN]", lrf_calls, EMCSIP_ROLE_LRF, "the live calls, or that one"},
     {"lrf release", "REFERENCE", lrf_release, EMCSIP_ROLE_LRF, "free it by hand"},
+    {"lrf held", "REQUEST", lrf_held, EMCSIP_ROLE_LRF,
+     "the HELD answer; an empty REQUEST is a GET"},
+    {"lrf locate", "REFERENCE|TOKEN PIDF-FILE", lrf_locate, EMCSIP_ROLE_LRF,
+     "give the call a later location"},
+    {"lrf subscribe-location", "REFERENCE|TOKEN", lrf_subscribe_location, EMCSIP_ROLE_LRF,
+     "to the call's location"},
+    {"lrf callback", "REQUEST", lrf_callback, EMCSIP_ROLE_LRF, "forward it to the caller"},
     {"lrf supl-progress", "REQUEST", lrf_supl_progress, EMCSIP_ROLE_LRF,
      "the 183 that opens an early dialog"},
     {"lrf supl-message", "REQUEST SUPL-INIT-FILE", lrf_supl_message, EMCSIP_ROLE_LRF,
@@ -184,4 +287,10 @@ static const struct command commands[] = {
      "the SUPL SUBSCRIBE"},
 };
 
-const struct verbs lrf_verbs = {commands, COUNT_OF(commands), NULL, 0};
+static const struct verb_option options[] = {
+    {"token", "TOKEN", "lrf held: of the location URI; without it, a query by reference"},
+    {"accept", "TYPES", "lrf held: the request's Accept"},
+    {"once", NULL, "lrf subscribe-location: ask for one location"},
+};
+
+const struct verbs lrf_verbs = {commands, COUNT_OF(commands), options, COUNT_OF(options)};

@@ -22,6 +22,21 @@ static int lock_folder(const char *path)
     return folder;
 }
 
+/* A node may have appended the changes that followed its pool. */
+static emcsip_status load_journal(struct context *context, struct file block, emcsip_error *error)
+{
+    struct state *state = &context->state;
+
+    if (!state->unopened_pool.size ||
+        state->unopened_pool.bytes + state->unopened_pool.size != block.bytes)
+        quit(EXIT_UNREADABLE, "%s: it holds changes that follow no pool", context->options.state);
+    state->unopened_pool.size += block.size;
+    if (!state->pool)
+        return EMCSIP_OK;
+    return emcsip_pool_import(context->policy, state->pool, block.bytes, block.size,
+                              context->host.now_ms, error);
+}
+
 static emcsip_status load_block(struct context *context, unsigned roles, emcsip_state_kind kind,
                                 struct file block, emcsip_error *error)
 {
@@ -32,6 +47,8 @@ static emcsip_status load_block(struct context *context, unsigned roles, emcsip_
         return emcsip_call_load(NULL, block.bytes, block.size, &state->calls[state->call_count++],
                                 error);
     }
+    if (kind == EMCSIP_STATE_CHANGES)
+        return load_journal(context, block, error);
     if (kind == EMCSIP_STATE_NOTIFIER ? state->notifier != NULL : state->unopened_pool.size > 0)
         quit(EXIT_UNREADABLE, "%s: it holds two notifiers or two pools", context->options.state);
     if (kind == EMCSIP_STATE_NOTIFIER)

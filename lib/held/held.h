@@ -26,7 +26,8 @@ emcsip_status held_read(struct arena *arena, struct text xml, emcsip_held *held,
                         struct warnings *warnings, emcsip_error *error);
 
 /* Reads a locationRequest. Returns what makes it invalid, or NULL. */
-const char *held_read_request(const struct xml_node *root, emcsip_held_request *request);
+const char *held_read_request(struct arena *arena, const struct xml_node *root,
+                              emcsip_held_request *request);
 
 void held_write_request(struct buffer *out, const emcsip_held_request *request);
 

@@ -2,6 +2,7 @@
 
 #include "base/date.h"
 #include "location/pidf.h"
+#include "sip/syntax.h"
 
 bool held_is_root(const struct xml_node *root)
 {
@@ -14,9 +15,13 @@ static const char *or_null(struct text text)
     return text.length ? text.at : NULL;
 }
 
-static const char *device_uri(const struct xml_node *parent)
+/* Kamailio sends a whole name-addr if the identity has a display name. */
+static const char *device_uri(struct arena *arena, const struct xml_node *parent)
 {
-    return or_null(xml_child_text(xml_child(parent, "device"), "uri"));
+    const struct text value = xml_child_text(xml_child(parent, "device"), "uri");
+
+    return or_null(text_find_char(value, '<') ? arena_copy(arena, address_parse(value).uri)
+                                              : value);
 }
 
 static bool read_wait(struct text value, emcsip_held_request *request)
@@ -75,14 +80,16 @@ static bool read_types(struct text list, emcsip_held_request *request)
     return true;
 }
 
-const char *held_read_request(const struct xml_node *root, emcsip_held_request *request)
+const char *held_read_request(struct arena *arena, const struct xml_node *root,
+                              emcsip_held_request *request)
 {
     const struct text wait = xml_attribute(root, "responseTime");
     const struct xml_node *types = xml_child(root, "locationType");
     const struct text exact = text_trim(xml_attribute(types, "exact"));
 
-    *request = (emcsip_held_request){
-        .size = sizeof *request, .exact = xml_is_true(exact), .device_uri = device_uri(root)};
+    *request = (emcsip_held_request){.size = sizeof *request,
+                                     .exact = xml_is_true(exact),
+                                     .device_uri = device_uri(arena, root)};
     if (wait.at && !read_wait(text_trim(wait), request))
         return "responseTime must be milliseconds, emergencyRouting or emergencyDispatch";
     if (exact.at && !request->exact && !text_is(exact, "false") && !text_is(exact, "0"))
@@ -125,13 +132,13 @@ static emcsip_status read_root(struct arena *arena, const struct xml_node *root,
     emcsip_held_request request;
 
     if (text_is(root->name, "locationRequest")) {
-        const char *fault = held_read_request(root, &request);
+        const char *fault = held_read_request(arena, root, &request);
 
         held->kind = EMCSIP_HELD_REQUEST;
         held->request = arena_duplicate(arena, &request, sizeof request);
         return fault ? fail(error, EMCSIP_ERR_SYNTAX, 0, "%s", fault) : EMCSIP_OK;
     }
-    held->callback = device_uri(root);
+    held->callback = device_uri(arena, root);
     if (!text_is(root->name, "error")) {
         held->kind = EMCSIP_HELD_RESPONSE;
         return read_response(arena, root, held, warnings, error);

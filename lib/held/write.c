@@ -46,7 +46,7 @@ void held_write_response(struct buffer *out, const struct held_response *respons
         BUFFER_ADD(out, TEXT("<locationUriSet expires=\""),
                    date_for_xml(out->arena, earlier(response->uri_expires_ms, LATEST_TIME_MS)),
                    TEXT("\"><locationURI>"));
-        xml_add_uri(out, response->uri);
+        xml_add_escaped(out, response->uri);
         buffer_add(out, TEXT("</locationURI></locationUriSet>\r\n"));
     }
     buffer_add(out, text_skip(response->pidf, strlen(XML_PROLOGUE)));

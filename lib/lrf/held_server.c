@@ -156,7 +156,7 @@ static bool read_request(struct exchange *exchange)
     if (!text_equal(root->name, TEXT("locationRequest")))
         return refuse(exchange, HELD_UNSUPPORTED_MESSAGE, "Only locationRequest is understood");
 
-    const char *fault = held_read_request(root, &exchange->request);
+    const char *fault = held_read_request(&exchange->arena, root, &exchange->request);
     return !fault || refuse(exchange, HELD_XML_ERROR, fault);
 }
 

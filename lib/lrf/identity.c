@@ -4,6 +4,7 @@
 #include "base/hash.h"
 #include "ims/number.h"
 #include "ims/privacy.h"
+#include "ims/service.h"
 
 /* No dialog will tell of a standalone request's end. */
 enum { STANDALONE_LIFETIME_S = 600 };
@@ -37,7 +38,8 @@ static struct text key_of(struct lrf_run *run, const struct sip *request, uint64
                                                 : text_from_hex(run->base.arena, transaction);
 }
 
-/* The MESSAGE that stopped a chat is answered alike when it is repeated. */
+/* The MESSAGE that stopped a chat is answered alike when it is repeated. A test and a real call
+ * never share a record, and so never a PSAP. */
 static const struct call_record *find_record(const struct lrf_run *run, struct text key,
                                              const struct caller *caller, uint64_t transaction)
 {
@@ -48,8 +50,9 @@ static const struct call_record *find_record(const struct lrf_run *run, struct t
         const bool goes_on =
             call->life == LIVE || (stops && call->transaction == transaction &&
                                    call->ended_ms + TRANSACTION_S * 1000 > run->base.host->now_ms);
+        const bool is_of_test = text_starts(call->service, TEST_URN);
 
-        if (goes_on && is_same_caller(&call->caller, caller))
+        if (goes_on && is_of_test == run->base.facts->test && is_same_caller(&call->caller, caller))
             break;
     }
     return call;
@@ -90,8 +93,7 @@ void recall_call(struct lrf_run *run, const struct sip *request)
     const int64_t expires_ms = expiry_after(run, request);
     struct call_record *call = &run->call;
 
-    /* A test call leaves no record, and must not touch that of a real one. */
-    if (run->pool && !run->base.facts->test)
+    if (run->pool)
         run->known = find_record(run, key, &caller, transaction);
     if (run->known) {
         *call = *run->known;
@@ -112,10 +114,10 @@ void remember_call(struct lrf_run *run)
 {
     const emcsip_host *host = run->base.host;
     struct call_record *call = &run->call;
-    const bool has_something = call->reference.length || call->token.length || is_of_chat(run);
+    const bool has_something =
+        call->reference.length || call->token.length || (is_of_chat(run) && call->psap.length);
 
-    if (!run->pool || run->known || !has_something ||
-        (run->base.facts->test && !call->token.length))
+    if (!run->pool || run->known || !has_something)
         return;
 
     /* The number of changes tells it from this pool's others, and the rest from any other pool's.

@@ -7,7 +7,7 @@
 #include "base/hash.h"
 #include "event/dialog_info.h"
 
-/* The latest of the first `count` updates that is of this call, or a new one. NULL without memory.
+/* The one among the first `count` updates that is of this call, or a new one. NULL without memory.
  */
 static struct call_update *update_of(struct lrf_run *run, struct call_record *call, size_t count)
 {
@@ -38,53 +38,67 @@ static struct text key_of(struct lrf_run *run, const struct dialog_report *dialo
     return NO_TEXT;
 }
 
-enum claim { NOT_ITS, PERHAPS_ITS, SURELY_ITS };
+/* The live calls with one Call-ID and tag whose callers a dialog's identity fits, or does not. */
+struct rivals {
+    const struct call_record *first;
+    bool are_several_callers;
+};
 
-/* Whether a dialog that a call does not know is its own, where other calls have its Call-ID and
- * tag. The end of an earlier call's dialog may be reported for a while yet. */
-static enum claim claim_of(struct lrf_run *run, const struct call_record *call,
-                           const struct dialog_report *dialog, uint64_t id)
+struct claims {
+    struct rivals fitting;
+    struct rivals others;
+    bool is_taken; /* it is not for any call that does not know it yet */
+};
+
+/* The end of an earlier call's dialog may be reported for a while yet. */
+static struct claims claims_to(struct lrf_run *run, struct text key,
+                               const struct dialog_report *dialog, uint64_t id)
 {
-    const bool has_ended = dialog->state == EMCSIP_DIALOG_TERMINATED;
-    const struct call_record *other = NULL;
-    enum claim claim = SURELY_ITS;
+    struct claims claims = {0};
 
-    while ((other = pool_next_call(run->pool, call->key, other))) {
-        const size_t at = dialogs_index(&other->dialogs, id);
+    for (const struct call_record *call = NULL; (call = pool_next_call(run->pool, key, call));) {
+        const size_t at = dialogs_index(&call->dialogs, id);
 
-        if (at < MOST_DIALOGS &&
-            (other->life == LIVE ? other->dialogs.known[at].name != 0 : has_ended))
-            return NOT_ITS;
-        if (other->life != LIVE || is_same_caller(&other->caller, &call->caller))
+        if (call->life != LIVE) {
+            claims.is_taken |= at < MOST_DIALOGS && dialog->state == EMCSIP_DIALOG_TERMINATED;
             continue;
+        }
+        if (!call->has_dialogs)
+            continue;
+        claims.is_taken |= at < MOST_DIALOGS && call->dialogs.known[at].name;
 
-        const bool fits_other = dialog_is_from(run->base.arena, dialog, other->caller.uri);
-        const bool fits = dialog_is_from(run->base.arena, dialog, call->caller.uri);
-        if (fits_other && !fits)
-            return NOT_ITS;
-        if (fits_other == fits)
-            claim = PERHAPS_ITS;
+        struct rivals *rivals = dialog_is_from(run->base.arena, dialog, call->caller.uri)
+                                    ? &claims.fitting
+                                    : &claims.others;
+        if (rivals->first)
+            rivals->are_several_callers |= !is_same_caller(&rivals->first->caller, &call->caller);
+        else
+            rivals->first = call;
     }
-    return claim;
+    return claims;
 }
 
+/* A new dialog is that of the calls that it fits; and if it fits none, it may be any one's. */
 static void plan_for_dialog(struct lrf_run *run, const struct dialog_report *dialog,
                             struct known_dialog report)
 {
-    const struct text key = key_of(run, dialog);
-    struct call_record *call = NULL;
-
     report.id = dialog_digest(dialog->id);
     report.state = dialog->state ? dialog->state : EMCSIP_DIALOG_TRYING;
-    while ((call = pool_next_live_call(run->pool, key, call))) {
-        const enum claim claim = dialogs_index(&call->dialogs, report.id) < MOST_DIALOGS
-                                     ? SURELY_ITS
-                                     : claim_of(run, call, dialog, report.id);
+
+    const struct text key = key_of(run, dialog);
+    const struct claims claims = claims_to(run, key, dialog, report.id);
+    const struct rivals *rivals = claims.fitting.first ? &claims.fitting : &claims.others;
+
+    for (struct call_record *call = NULL; (call = pool_next_live_call(run->pool, key, call));) {
+        const bool is_its =
+            dialogs_index(&call->dialogs, report.id) < MOST_DIALOGS ||
+            (!claims.is_taken &&
+             (!claims.fitting.first || dialog_is_from(run->base.arena, dialog, call->caller.uri)));
         struct call_update *update =
-            call->has_dialogs && claim != NOT_ITS ? update_of(run, call, run->update_count) : NULL;
+            is_its && call->has_dialogs ? update_of(run, call, run->update_count) : NULL;
 
         if (update) {
-            dialogs_report(&update->dialogs, &report, claim == SURELY_ITS);
+            dialogs_report(&update->dialogs, &report, !rivals->are_several_callers);
             update->was_reported_live |= report.state != EMCSIP_DIALOG_TERMINATED;
         }
     }

@@ -32,15 +32,13 @@ static void chain(struct table *table, struct entry *entry)
     }
 }
 
-static void unchain(struct table *table, const struct entry *entry)
+static void unchain(struct table *table, const struct entry *entry, size_t key)
 {
-    for (size_t key = 0; key < table->kind->key_count; key++) {
-        if (key_of(table, entry, key).length) {
-            struct entry **at = bucket(table, key, entry->links[key].hash);
-            while (*at != entry)
-                at = &(*at)->links[key].next;
-            *at = entry->links[key].next;
-        }
+    if (key_of(table, entry, key).length) {
+        struct entry **at = bucket(table, key, entry->links[key].hash);
+        while (*at != entry)
+            at = &(*at)->links[key].next;
+        *at = entry->links[key].next;
     }
 }
 
@@ -178,13 +176,20 @@ void table_remove(struct table *table, void *record)
     struct entry *entry = record;
     struct entry *last = table->heap[--table->count];
 
-    unchain(table, entry);
+    for (size_t key = 0; key < table->kind->key_count; key++)
+        unchain(table, entry, key);
     detach(table, entry);
     if (last != entry)
         settle(table, last, entry->rank);
     release(&table->allocator, entry);
     if (table->count == 0)
         table_clear(table);
+}
+
+void table_drop_key(struct table *table, void *record, size_t key)
+{
+    unchain(table, record, key);
+    *(struct text *)((char *)record + table->kind->keys[key]) = NO_TEXT;
 }
 
 void table_touch(struct table *table, void *record)

@@ -54,6 +54,10 @@ void table_insert(struct table *table, void *staged);
 void table_discard(struct table *table, void *staged);
 
 void table_remove(struct table *table, void *record);
+
+/* Makes one of a record's keys, not the first, absent. */
+void table_drop_key(struct table *table, void *record, size_t key);
+
 void table_touch(struct table *table, void *record);
 void table_schedule(struct table *table, void *record, int64_t due_ms);
 

@@ -1,5 +1,11 @@
 unit_tests += [
+  'lrf/callback',
+  'lrf/held',
+  'lrf/holding',
+  'lrf/kinds',
   'lrf/pool',
   'lrf/redirect',
+  'lrf/replicate',
   'lrf/subscribe',
+  'lrf/update',
 ]

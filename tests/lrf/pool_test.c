@@ -1,5 +1,5 @@
 /* Reference identifiers (5.12.2 item 4). */
-#include "support/rig.h"
+#include "watch.h"
 
 static const char *reference_for(int call)
 {
@@ -9,21 +9,6 @@ static const char *reference_for(int call)
                 call));
     assert_int_equal(rig.result->status, 300);
     return rig.result->reference;
-}
-
-static void restart(void)
-{
-    void *bytes;
-    size_t size;
-
-    assert_ok(emcsip_pool_save(rig.pool, &bytes, &size));
-    emcsip_pool_free(rig.pool);
-    assert_ok(emcsip_pool_load(rig.policy, NULL, owned(bytes, emcsip_free), size, &rig.pool, NULL));
-}
-
-static void release(const char *reference)
-{
-    assert_ok(emcsip_pool_release(pool(), reference, rig.host.now_ms));
 }
 
 CASE(two_calls_in_one_moment_differ_and_a_retransmission_does_not)
@@ -54,7 +39,7 @@ CASE(non_dialable_numbers_are_never_given_out)
         "tel:9119999999;phone-context=x..tel:9120000000;phone-context=x");
     assert_int_equal(emcsip_pool_capacity(pool()), 2);
     assert_text(reference_for(1), "tel:+19109999999");
-    restart();
+    restart_lrf();
     assert_text(reference_for(2), "tel:9120000000;phone-context=x");
     assert_null(reference_for(3));
 }
@@ -64,12 +49,12 @@ CASE(a_freed_identifier_rests_and_goes_to_the_back)
     set("lrf.references=tel:+100..tel:+102");
     reference_for(1);
     reference_for(2);
-    release("tel:+101");
-    release("+100");
+    release_call("tel:+101");
+    release_call("+100");
     assert_int_equal(emcsip_pool_release(pool(), "+100", 0), EMCSIP_ERR_NOT_FOUND);
     assert_text(reference_for(3), "tel:+102");
     wait_s(59);
-    restart();
+    restart_lrf();
     assert_null(reference_for(4));
     wait_s(1);
     assert_text(reference_for(5), "tel:+101");
@@ -103,11 +88,11 @@ CASE(live_calls_keep_their_identifiers_when_the_ranges_change)
     reference_for(1);
     reference_for(2);
     set("lrf.references=sip:+101@x;user=phone..sip:+102@x;user=phone");
-    restart();
+    restart_lrf();
     assert_text(reference_for(1), "tel:+100");
     assert_text(reference_for(3), "sip:+102@x;user=phone");
     assert_null(reference_for(4));
-    release("+100");
+    release_call("+100");
     wait_s(60);
     assert_null(reference_for(4)); /* it is no longer this pool's */
     assert_int_equal(emcsip_pool_in_use(pool()), 2);
@@ -130,7 +115,7 @@ CASE(a_psap_finds_the_call_by_reference_or_token)
         "lrf.location_url=https://l/{token}");
     run_lrf(located_invite("P-Asserted-Identity: <tel:+43660>\nP-Access-Network-Info: DOCSIS\n"));
     const char *token = rig.result->location_token;
-    restart();
+    restart_lrf();
     EACH (spellings, i) {
         assert_ok(emcsip_pool_find_reference(pool(), spellings[i], START_MS, &entry));
         assert_string_equal(entry.location_token, token);

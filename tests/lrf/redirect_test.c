@@ -59,6 +59,21 @@ CASE(the_lrf_has_the_same_routing_gate)
     assert_int_equal(rig.locations_seen, 1);
 }
 
+CASE(a_cell_that_the_relay_contradicts_is_not_routed_on)
+{
+    static const char *const cells[] = {"23201000001000000001", "23201000002000000002"};
+
+    EACH (cells, i) {
+        run_lrf(
+            invite(format("P-Access-Network-Info: 3GPP-NR-ProSe-L3UNR;utran-cell-id-3gpp=%s, "
+                          "3GPP-NR-FDD;utran-cell-id-3gpp=%s;U2N-relay-ID=r1;network-provided\n",
+                          cells[i], cells[0])));
+        assert_string_equal(step("5.12.2/2B"), i ? "applied" : "skipped");
+    }
+    assert_int_equal(rig.result->facts->cell_count, 2);
+    assert_int_equal(rig.cells_seen, 1);
+}
+
 CASE(the_300_echoes_icid_and_orig_ioi)
 {
     run_lrf(invite("P-Charging-Vector: icid-value=\"i 1\";orig-ioi=\"Type 3far\";x=1\n"));

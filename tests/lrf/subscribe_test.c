@@ -1,9 +1,5 @@
 /* 5.12.3.1. */
-#include "support/rig.h"
-
-#define ACTIVE "active;expires=86400"
-#define DIALOG(id, state)                                                                          \
-    "<dialog id='" id "' call-id='call@ue' local-tag='caller'><state>" state "</state></dialog>"
+#include "watch.h"
 
 static const emcsip_message *subscription;
 static int notifies;
@@ -52,28 +48,11 @@ static void notify(int version, const char *kind, const char *dialogs)
     assert_int_equal(rig.result->status, 200);
 }
 
-static void answer(const emcsip_message *request, int status, const char *lines)
-{
-    assert_ok(emcsip_lrf_response(rig.policy, host(), pool(),
-                                  response_to(request, status, lines, ""), result()));
-}
-
-static bool poll_lrf(void)
-{
-    assert_ok(emcsip_lrf_poll(rig.policy, host(), pool(), result()));
-    return rig.result->message != NULL;
-}
-
 /* UNKNOWN once it is freed, too. */
 static emcsip_dialog_state call_state(void)
 {
-    emcsip_pool_entry entry = EMCSIP_POOL_ENTRY_INIT;
-
-    emcsip_pool_find_reference(pool(), "+100", rig.host.now_ms, &entry);
-    return entry.state;
+    return holder_of("+100").state;
 }
-
-#define assert_in_use(count) assert_int_equal(emcsip_pool_in_use(pool()), count)
 
 CASE(one_dialog_is_subscribed_to_at_the_ecscf_that_sent_it)
 {

@@ -9,7 +9,8 @@ enum {
     /* Full state may be large, so calls do not have it asked for more often than this. */
     FULL_STATE_PAUSE_MS = 30000,
     /* An ended call is remembered at least while its messages may be repeated. */
-    LEAST_LINGER_MS = 32000
+    LEAST_LINGER_MS = 32000,
+    MOST_ENDED_OF_A_KEY = 3
 };
 
 static int64_t latest(int64_t a_ms, int64_t b_ms)
@@ -46,6 +47,9 @@ static bool agree(struct text a, struct text b)
 /* Callers without credentials all have one From, and differ only in their devices. */
 bool is_same_caller(const struct caller *a, const struct caller *b)
 {
+    if (!text_equal(a->uri, b->uri))
+        return false;
+
     const struct address first = address_parse(a->contact);
     const struct address second = address_parse(b->contact);
     const struct text instances[] = {param_find(first.params, "+sip.instance"),
@@ -54,8 +58,7 @@ bool is_same_caller(const struct caller *a, const struct caller *b)
                                  ? text_equal(instances[0], instances[1])
                                  : agree(first.uri, second.uri);
 
-    return same_device && text_equal(a->uri, b->uri) &&
-           agree(address_parse(a->from).uri, address_parse(b->from).uri);
+    return same_device && agree(address_parse(a->from).uri, address_parse(b->from).uri);
 }
 
 struct call_record *pool_last_holder(const emcsip_pool *pool, struct text reference_key)
@@ -181,10 +184,32 @@ static void end_subscriptions(emcsip_pool *pool, const struct call_record *call,
     }
 }
 
+static bool is_served_after_end(const emcsip_pool *pool, const struct call_record *call)
+{
+    return call->token.length || pool->rules.hold_ms;
+}
+
 static void forget_unserved_location(const emcsip_pool *pool, struct call_record *call)
 {
-    if (call->life == ENDED && !call->token.length && !pool->rules.hold_ms)
+    if (call->life == ENDED && !is_served_after_end(pool, call))
         call->fix.document = NO_TEXT;
+}
+
+/* A sender that always uses one Call-ID must not make the search for its calls ever longer. */
+static void thin_out_ended(emcsip_pool *pool, struct call_record *newest)
+{
+    struct call_record *oldest = NULL;
+    size_t count = 0;
+
+    for (struct call_record *each = newest; (each = pool_next_call(pool, newest->key, each));)
+        if (each->life != LIVE && (!count++ || each->here.change < oldest->here.change))
+            oldest = each;
+    if (count <= MOST_ENDED_OF_A_KEY)
+        return;
+    if (is_served_after_end(pool, oldest) || pool->rules.has_peers)
+        table_drop_key(&pool->calls, oldest, CALL_BY_KEY);
+    else
+        table_remove(&pool->calls, oldest);
 }
 
 void pool_insert_call(emcsip_pool *pool, struct call_record *staged, int64_t now_ms)
@@ -199,6 +224,7 @@ void pool_insert_call(emcsip_pool *pool, struct call_record *staged, int64_t now
     staged->here.change = ++pool->changes;
     staged->entry.due_ms = call_due(pool, staged);
     table_insert(&pool->calls, staged);
+    thin_out_ended(pool, staged);
     if (was_live && staged->life != LIVE)
         end_subscriptions(pool, staged, now_ms);
     if (staged->life != LIVE)

@@ -138,6 +138,7 @@ static bool merge_call(const emcsip_pool *pool, struct call_record *merged,
     const struct call_record *referred = ours->reference.length ? ours : theirs;
 
     *merged = later_request ? *theirs : *ours;
+    merged->key = ours->key.length ? ours->key : theirs->key;
     merged->here = ours->here;
     merged->here.of_another_lrf = referred->here.of_another_lrf;
     merged->reference = referred->reference;
