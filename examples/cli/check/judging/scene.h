@@ -1,0 +1,99 @@
+/* What the rules share. A rule looks at one scene and gives one ruling. */
+#ifndef CHECK_SCENE_H
+#define CHECK_SCENE_H
+
+#include "cli/check/common/display.h"
+#include "cli/check/judging/judge.h"
+
+/* A node, what it received, and what it then sent. Whatever was not seen is NULL. */
+struct scene {
+    struct knowledge *knowledge;
+    const struct call *call;
+    struct findings *findings;
+    const struct node *node;
+    const struct message *in;
+    const struct message *out;
+    const struct message *redirect; /* the LRF's 3xx that came before `out` */
+    struct span contact;            /* that of its URIs for which `out` is meant */
+};
+
+struct ruling {
+    enum verdict verdict;
+    const char *text;
+    const struct message *message; /* NULL for `out`, or else `in` */
+};
+
+#define NO_RULING ((struct ruling){NO_VERDICT, NULL, NULL})
+#define PRINTS(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+struct ruling pass(const char *format, ...) PRINTS(1);
+struct ruling fail(const char *format, ...) PRINTS(1);
+struct ruling depends(const char *format, ...) PRINTS(1);
+struct ruling not_seen(const char *format, ...) PRINTS(1);
+
+/* For what is the operator's choice, but has no key: with a policy it can only be "not seen". */
+struct ruling unsure(const struct scene *scene, const char *format, ...) PRINTS(2);
+
+struct ruling at(const struct message *message, struct ruling ruling);
+
+struct rule {
+    const char *id;
+    struct ruling (*apply)(const struct scene *scene);
+    enum { READS_HEAD, READS_BODY } reads;
+};
+
+void apply_rules(const struct scene *scene, const struct rule *rules, size_t count);
+void record_ruling(const struct scene *scene, const char *id, struct ruling ruling);
+
+/* A key's value: empty if it is unset, and absent if the user's policy does not speak for it. */
+struct span setting(const struct knowledge *knowledge, const char *key);
+
+/* evidence.c */
+
+struct span charging(const struct message *message, const char *parameter);
+bool is_type_3(struct span ioi);
+bool is_http(struct span uri);
+bool asks_for_privacy(const struct message *request);
+bool conveys_location(const struct message *message);
+
+/* Whether a Geolocation value names a part of `message` that is not there. */
+bool dangles(const struct message *message, struct span value);
+
+/* The URIs of a 3xx that can name a PSAP, with their header parts. */
+struct values contacts_of(const struct message *redirect);
+
+/* Hops that one node sent for one request. */
+bool are_siblings(const struct message *a, const struct message *b);
+
+/* The scene in which a hop was sent. */
+struct scene scene_of(struct scene base, const struct message *hop);
+
+/* The last sibling before `hop` that was meant for an LRF, or NULL. */
+const struct message *lrf_attempt_before(const struct call *call, const struct message *hop);
+
+/* Whether the node may have made attempts that the capture lacks, from `since` until `until`. */
+bool may_hide_attempts(const struct scene *scene, const struct message *since,
+                       const struct message *until);
+
+bool is_default_psap(const struct knowledge *knowledge, struct span uri);
+uint64_t psap_hash(struct span uri);
+
+/* The rules. Each of the first six takes the scene of one hop. */
+void judge_any_node(const struct scene *scene);
+void judge_ecscf_request(const struct scene *scene);
+void judge_ecscf_charging(const struct scene *scene);
+void judge_ecscf_redirect(const struct scene *scene);
+void judge_ecscf_attempt(const struct scene *scene);
+void judge_ue(const struct scene *scene);
+
+/* These take a hop as `in`. */
+void judge_ecscf_responses(const struct scene *scene);
+void judge_ecscf_giving_up(const struct scene *scene);
+void judge_lrf(const struct scene *scene);
+
+/* These take the whole call. */
+void judge_bodies_and_ringing(struct scene scene);
+void judge_psap(struct scene scene);
+void judge_subscriptions(struct scene scene);
+
+#endif
