@@ -42,57 +42,90 @@ emcsip_message *message_of(const char *text)
     return message_from((struct input){text, strlen(text)});
 }
 
+static const struct {
+    char letter; /* 0 for always */
+    const char *key;
+    const char *value;
+} settings[] = {
+    {0, "network.domain", "n.example"},
+    {0, "ecscf.uri", "sip:e"},
+    {0, "ecscf.default_psap", "sip:default@p"},
+    {0, "ecscf.authorised_lrfs", "l"},
+    {0, "ecscf.eatf_return_uri", "sip:back@e"},
+    {0, "lrf.uri", "sip:l"},
+    {0, "lrf.default_psap", "sip:last@p"},
+    {0, "lrf.references", "tel:+10..tel:+12"},
+    {0, "lrf.location_url", "https://l/{token}"},
+    {0, "lrf.ecscfs", "sip:e"},
+    {0, "lrf.supl_event", "supl"},
+    {'a', "network.geolocation_routing", "absent_allows"},
+    {'b', "ecscf.bgcf", "sip:bgcf"},
+    {'c', "ecscf.cpc", "yes"},
+    {'e', "ecscf.eatf", "sip:eatf"},
+    {'i', "ecscf.ibcf", "sip:ibcf"},
+    {'l', "ecscf.lrf", "sip:l"},
+    {'n', "ecscf.non_dialable_callback", "yes"},
+    {'o', "ecscf.oli", "62"},
+    {'p', "ecscf.privacy", "honour"},
+    {'q', "ecscf.contact_order", "q"},
+    {'s', "ecscf.session_expires", "600"},
+    {'1', "lrf.location", "external_body"},
+    {'2', "lrf.location", "contact_reference"},
+    {'3', "lrf.location", "contact_value"},
+    {'4', "lrf.location", "header_reference"},
+    {'5', "lrf.location", "header_value"},
+};
+
+enum { SETTING_COUNT = sizeof settings / sizeof settings[0] };
+_Static_assert(SETTING_COUNT <= 64, "shared_policy() has one bit for each setting");
+
+static bool is_chosen(size_t setting, struct input options)
+{
+    return !settings[setting].letter ||
+           (options.size && memchr(options.at, settings[setting].letter, options.size));
+}
+
 emcsip_policy *policy_with(struct input options)
 {
-    static const struct {
-        char letter; /* 0 for always */
-        const char *key;
-        const char *value;
-    } settings[] = {
-        {0, "network.domain", "n.example"},
-        {0, "ecscf.uri", "sip:e"},
-        {0, "ecscf.default_psap", "sip:default@p"},
-        {0, "ecscf.authorised_lrfs", "l"},
-        {0, "ecscf.eatf_return_uri", "sip:back@e"},
-        {0, "lrf.uri", "sip:l"},
-        {0, "lrf.default_psap", "sip:last@p"},
-        {0, "lrf.references", "tel:+10..tel:+12"},
-        {0, "lrf.location_url", "https://l/{token}"},
-        {0, "lrf.ecscfs", "sip:e"},
-        {0, "lrf.supl_event", "supl"},
-        {'a', "network.geolocation_routing", "absent_allows"},
-        {'b', "ecscf.bgcf", "sip:bgcf"},
-        {'c', "ecscf.cpc", "yes"},
-        {'e', "ecscf.eatf", "sip:eatf"},
-        {'i', "ecscf.ibcf", "sip:ibcf"},
-        {'l', "ecscf.lrf", "sip:l"},
-        {'n', "ecscf.non_dialable_callback", "yes"},
-        {'o', "ecscf.oli", "62"},
-        {'p', "ecscf.privacy", "honour"},
-        {'q', "ecscf.contact_order", "q"},
-        {'s', "ecscf.session_expires", "600"},
-        {'1', "lrf.location", "external_body"},
-        {'2', "lrf.location", "contact_reference"},
-        {'3', "lrf.location", "contact_value"},
-        {'4', "lrf.location", "header_reference"},
-        {'5', "lrf.location", "header_value"},
-    };
     emcsip_policy *policy;
 
     MUST(emcsip_policy_new(&policy));
-    for (size_t i = 0; i < sizeof settings / sizeof settings[0]; i++)
-        if (!settings[i].letter ||
-            (options.size && memchr(options.at, settings[i].letter, options.size)))
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        if (is_chosen(i, options))
             MUST(emcsip_policy_set(policy, settings[i].key, settings[i].value, NULL));
     MUST(emcsip_policy_check(policy, EMCSIP_ROLE_ECSCF | EMCSIP_ROLE_LRF | EMCSIP_ROLE_UE, NULL));
     return policy;
 }
 
+const emcsip_policy *shared_policy(struct input options)
+{
+    static struct {
+        uint64_t chosen;
+        emcsip_policy *policy;
+    } cache[4093];
+    uint64_t chosen = 0;
+
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        chosen |= (uint64_t)is_chosen(i, options) << i;
+
+    const size_t slot = chosen % (sizeof cache / sizeof cache[0]);
+    if (cache[slot].chosen != chosen) {
+        emcsip_policy_free(cache[slot].policy);
+        cache[slot].policy = policy_with(options);
+        cache[slot].chosen = chosen;
+    }
+    return cache[slot].policy;
+}
+
 static emcsip_status select_two(void *data, const emcsip_query *query, emcsip_ranking *ranking)
 {
     static const emcsip_psap psaps[] = {
-        {sizeof psaps[0], "sip:near@p", EMCSIP_EVIDENCE_GEODETIC, 1, true},
-        {sizeof psaps[0], "tel:+431", EMCSIP_EVIDENCE_CELL, 0, false}};
+        {.size = sizeof psaps[0],
+         .uri = "sip:near@p",
+         .evidence = EMCSIP_EVIDENCE_GEODETIC,
+         .share = 1,
+         .needs_ibcf = true},
+        {.size = sizeof psaps[0], .uri = "tel:+431", .evidence = EMCSIP_EVIDENCE_CELL}};
 
     (void)data;
     for (size_t i = 0; i < 2 && query->location_count + query->cell_count; i++)
@@ -154,7 +187,9 @@ static void check_lines(const char *message)
         " Subscription-State Min-SE Response-Source P-Asserted-Identity P-Charging-Vector "
         "Geolocation"
         " P-Charging-Function-Addresses Geolocation-Routing Content-Type Content-Length Supported"
-        " P-Preferred-Identity P-Preferred-Service Accept-Contact P-Access-Network-Info ";
+        " P-Preferred-Identity P-Preferred-Service Accept-Contact P-Access-Network-Info "
+        "Recv-Info Info-Package Call-Info Content-Disposition Content-ID Target-Dialog Priority "
+        "SIP-ETag Retry-After Warning Allow Require ";
 
     for (const char *line = message, *end; (end = strstr(line, "\r\n")) != line; line = end + 2) {
         ENSURE(end && is_one_line(line, (size_t)(end - line)));
@@ -194,7 +229,7 @@ emcsip_message *check_result(const emcsip_result *result, const emcsip_message *
     return again;
 }
 
-static bool passes(emcsip_result *result)
+bool check_and_free(emcsip_result *result)
 {
     const bool sent = result->message != NULL;
 
@@ -207,9 +242,9 @@ void drain(const emcsip_policy *policy, emcsip_notifier *notifier, emcsip_pool *
 {
     emcsip_result *result;
 
-    for (bool more = notifier; more; more = passes(result))
+    for (bool more = notifier; more; more = check_and_free(result))
         MUST(emcsip_notifier_poll(policy, &host, notifier, &result));
-    for (bool more = pool; more; more = passes(result))
+    for (bool more = pool; more; more = check_and_free(result))
         MUST(emcsip_lrf_poll(policy, &host, pool, &result));
     ENSURE(!notifier || emcsip_notifier_due(notifier) > host.now_ms);
     ENSURE(!pool || emcsip_pool_due(pool) > host.now_ms);

@@ -29,6 +29,9 @@ emcsip_message *message_of(const char *text);
 /* For all roles. Each letter of `options` switches on one setting; harness.c lists them. */
 emcsip_policy *policy_with(struct input options);
 
+/* The same, kept for later inputs. It lasts until the next call. */
+const emcsip_policy *shared_policy(struct input options);
+
 /* Its clock moves on with each call, and its selector names two PSAPs if it has any evidence. */
 emcsip_host *next_host(void);
 void rewind_host(void);
@@ -38,6 +41,9 @@ void rewind_host(void);
  * is none.
  */
 emcsip_message *check_result(const emcsip_result *result, const emcsip_message *edited);
+
+/* The same for a message that was built afresh. Tells whether there was one. */
+bool check_and_free(emcsip_result *result);
 
 /* Polls both until they have nothing due, and checks what they send. Either may be NULL. */
 void drain(const emcsip_policy *policy, emcsip_notifier *notifier, emcsip_pool *pool);

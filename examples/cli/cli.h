@@ -144,5 +144,7 @@ const char *option_value(const struct context *context, const char *name);
 
 /* ue_verbs.c. The session's pointers lead into the context. */
 emcsip_ue_session session_for_invite(struct context *context);
+struct json_t *advice_as_json(const emcsip_ue_advice *advice);
+void print_advice(FILE *stream, const emcsip_ue_advice *advice);
 
 #endif

@@ -1,14 +1,46 @@
 /* emcsip ue ... */
 #include "cli/cli.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-static emcsip_ue_session session_from_keys(const struct context *context)
+static const emcsip_msd *msd_file(struct context *context, const char *path)
 {
+    static emcsip_msd msd = EMCSIP_MSD_INIT;
+    const struct file file = input_file(context, path);
+    emcsip_error error;
+
+    if (emcsip_msd_read(file.bytes, file.size, &msd, &error) != EMCSIP_OK)
+        quit(EXIT_UNREADABLE, "%s: %s", path, error.text);
+    return &msd;
+}
+
+static uint64_t cseq_number(const char *value)
+{
+    char *end;
+    const unsigned long long number = strtoull(value, &end, 10);
+
+    if (end == value || *end || number >= INT32_MAX)
+        quit(EXIT_USAGE, "--cseq %s: expected a number below 2147483647", value);
+    return number;
+}
+
+static emcsip_ue_session session_from_keys(struct context *context)
+{
+    const char *msd = option_value(context, "msd");
+    const char *request = option_value(context, "request");
+    const char *response = option_value(context, "response");
+    const char *cseq = option_value(context, "cseq");
     emcsip_ue_session session = EMCSIP_UE_SESSION_INIT;
 
     must(emcsip_ue_session_from_policy(context->policy, &session));
+    session.msd = msd ? msd_file(context, msd) : NULL;
+    session.request = request ? input_message(context, request, A_REQUEST, NULL) : NULL;
+    session.response = response ? input_message(context, response, A_RESPONSE, "INVITE") : NULL;
+    session.cseq = cseq ? cseq_number(cseq) : 0;
+    session.cs_is_untried = option_value(context, "cs") != NULL;
     return session;
 }
 
@@ -130,21 +162,115 @@ static void ue_outgoing(struct context *context)
 
 static void ue_response(struct context *context)
 {
-    const emcsip_ue_session session = session_from_keys(context);
-    const emcsip_message *response =
-        input_message(context, context->options.arguments[0], A_RESPONSE, "INVITE");
+    const char *path = context->options.arguments[0];
+    emcsip_ue_session session = session_from_keys(context);
+    emcsip_pidf *pidf = use_location_file(context, &session);
+    const emcsip_message *response = input_message(context, path, A_RESPONSE, NULL);
+    const char *method = emcsip_message_method(response);
     emcsip_result *result;
 
+    if (!method || (strcasecmp(method, "INVITE") != 0 && strcasecmp(method, "REGISTER") != 0))
+        quit(EXIT_USAGE, "%s:1: expected a response to INVITE or REGISTER", path);
     must(emcsip_ue_response(context->policy, fresh_host(context), &session, response, &result));
     add_output(context, result, NULL);
+    emcsip_pidf_free(pidf);
 }
 
+static void ue_register(struct context *context)
+{
+    const char *path = context->options.arguments[0];
+    const emcsip_ue_session session = session_from_keys(context);
+    const emcsip_message *request =
+        path ? input_message(context, path, A_REQUEST, "REGISTER") : NULL;
+    emcsip_result *result;
+
+    must(emcsip_ue_register(context->policy, fresh_host(context), &session, request, &result));
+    add_output(context, result, request);
+}
+
+static void must_have_dialog(emcsip_status status)
+{
+    if (status == EMCSIP_ERR_PRECONDITION)
+        quit(EXIT_USAGE, "give the INVITE with --request, and its 1xx or 2xx with --response");
+    must(status);
+}
+
+static void ue_update(struct context *context)
+{
+    emcsip_ue_session session = session_from_keys(context);
+    emcsip_pidf *pidf = use_location_file(context, &session);
+    emcsip_result *result;
+
+    must_have_dialog(emcsip_ue_update(context->policy, fresh_host(context), &session, &result));
+    add_output(context, result, NULL);
+    emcsip_pidf_free(pidf);
+}
+
+static void ue_info(struct context *context)
+{
+    emcsip_ue_session session = session_from_keys(context);
+    emcsip_pidf *pidf = use_location_file(context, &session);
+    const emcsip_message *info =
+        input_message(context, context->options.arguments[0], A_REQUEST, "INFO");
+    emcsip_result *result;
+
+    must_have_dialog(emcsip_ue_info(context->policy, fresh_host(context), &session, info, &result));
+    const bool follows = result->advice->send_follow_up;
+    add_output(context, result, NULL);
+    if (follows) {
+        must(emcsip_ue_follow_up(context->policy, fresh_host(context), &session, info, &result));
+        add_output(context, result, NULL);
+    }
+    emcsip_pidf_free(pidf);
+}
+
+json_t *advice_as_json(const emcsip_ue_advice *advice)
+{
+    return json_pack(
+        "{s:s?, s:s?, s:s?, s:b, s:b, s:b, s:b, s:s?}", "next", emcsip_ue_next_name(advice->next),
+        "service", advice->service, "reason", advice->reason, "is_emergency", advice->is_emergency,
+        "send_prack", advice->send_prack, "send_update", advice->send_update, "send_follow_up",
+        advice->send_follow_up, "msd_delivery", emcsip_delivery_name(advice->delivery));
+}
+
+void print_advice(FILE *stream, const emcsip_ue_advice *advice)
+{
+    const char *const pieces[][2] = {
+        {"it is an emergency", advice->is_emergency ? "" : NULL},
+        {"send PRACK", advice->send_prack ? "" : NULL},
+        {"send UPDATE", advice->send_update ? "" : NULL},
+        {"MSD delivery: ", emcsip_delivery_name(advice->delivery)},
+        {"next: ", emcsip_ue_next_name(advice->next)},
+        {"call ", advice->service},
+        {"reason: ", advice->reason},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        if (pieces[i][1]) {
+            (void)fprintf(stream, "; %s", pieces[i][0]);
+            print_safely(stream, pieces[i][1], strlen(pieces[i][1]));
+        }
+    }
+}
+
+enum { UE = EMCSIP_ROLE_UE_SESSION };
+
 static const struct command commands[] = {
-    {"ue rlos", "", ue_rlos, EMCSIP_ROLE_UE_SESSION, "the INVITE of L.3.1.7.3.2"},
-    {"ue emergency", "[SERVICE-URN]", ue_emergency, EMCSIP_ROLE_UE_SESSION,
-     "the INVITE of 5.1.6.8.2"},
-    {"ue outgoing", "MESSAGE", ue_outgoing, EMCSIP_ROLE_UE_SESSION, "add the access network"},
-    {"ue response", "RESPONSE", ue_response, EMCSIP_ROLE_UE_SESSION, "connection and keep-alives"},
+    {"ue rlos", "", ue_rlos, UE, "the INVITE of L.3.1.7.3.2"},
+    {"ue emergency", "[SERVICE-URN]", ue_emergency, UE, "the INVITE of 5.1.6.8, or an eCall's"},
+    {"ue register", "[REGISTER]", ue_register, UE, "an emergency REGISTER"},
+    {"ue outgoing", "MESSAGE", ue_outgoing, UE, "add the access network"},
+    {"ue response", "RESPONSE", ue_response, UE, "what it asks of the UE"},
+    {"ue update", "", ue_update, UE, "the UPDATE with location and Contact"},
+    {"ue info", "INFO", ue_info, UE, "answer it, and send the MSD or location"},
 };
 
-const struct verbs ue_verbs = {commands, COUNT_OF(commands), NULL, 0};
+static const struct verb_option options[] = {
+    {"msd", "FILE", "the vehicle's MSD, for an eCall"},
+    {"request", "FILE", "the request that the UE sent"},
+    {"response", "FILE", "the response that made its dialog"},
+    {"cseq", "N", "the UE's last CSeq number in that dialog"},
+    {"cs", NULL, "the CS domain is available and untried"},
+};
+
+const struct verbs ue_verbs = {commands, COUNT_OF(commands), options, COUNT_OF(options)};

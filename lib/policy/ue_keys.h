@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-#include <emcsip/location.h>
+#include <emcsip/ue.h>
 
 struct ue_policy {
     struct text identity;
@@ -19,6 +19,17 @@ struct ue_policy {
     uint32_t position_age_s;
     uint32_t max_position_age_s;
     uint32_t max_uncertainty_m; /* 0: any */
+    bool offer_100rel;
+    bool discovery;
+    emcsip_registration registration;
+    struct text tel_identity;
+    struct text gruu;
+    struct text path;
+    struct text service_route;
+    uint32_t protected_port;
 };
+
+bool is_tel_uri(struct text text);
+bool is_route_list(struct text text);
 
 #endif

@@ -149,8 +149,8 @@ static void add_part(struct builder *builder, const struct part *part)
 
     if (!succeeded(builder, osip_body_init(&body)))
         return;
-    body->body = osip_copy(builder, part->content);
-    body->length = part->content.length;
+    body->body = osip_copy(builder, part_as_sent(part));
+    body->length = part_as_sent(part).length;
     for (struct text lines, name, value; part_next_header(&rest, &lines, &name, &value);)
         if (header_named(name) != H_CONTENT_TYPE || body->content_type ||
             !succeeded(builder, osip_body_set_contenttype(body, terminated(builder, value))))
@@ -163,7 +163,8 @@ static void add_part(struct builder *builder, const struct part *part)
 void build_body(struct builder *builder, const struct body *body)
 {
     struct part whole = body->parts[0];
-    const bool framed = whole.is_multipart && param_find(whole.content_type, "boundary").length;
+    const bool framed = whole.is_multipart && !whole.coded.at && !whole.is_undecoded &&
+                        param_find(whole.content_type, "boundary").length;
 
     if (framed && body->unread) {
         struct splitter splitter = splitter_open(&whole);

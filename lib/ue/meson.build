@@ -1,6 +1,11 @@
 sources += files(
+  'alternative_service.c',
+  'dialog.c',
+  'ecall.c',
+  'fields.c',
   'invite.c',
-  'later.c',
   'location.c',
+  'register.c',
+  'response.c',
   'session.c',
 )

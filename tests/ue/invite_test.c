@@ -1,14 +1,7 @@
 /* L.3.1.7.3.2 and 5.1.6.8.2. */
-#include "support/rig.h"
+#include "ue/session.h"
 
 #define ICSI "+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.rlos\""
-#define INSTANCE "+sip.instance=\"<urn:gsma:imei:90420156-025763-0>\""
-#define ACCESS "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=1112233C476B4321"
-
-static const emcsip_location circle = {.size = sizeof circle,
-                                       .shape = EMCSIP_SHAPE_CIRCLE,
-                                       .position = {48.2, 16.3, 0},
-                                       .radius_m = 80};
 
 static emcsip_ue_session plain_session(void)
 {

@@ -1,3 +1,5 @@
 unit_tests += [
+  'ue/info',
   'ue/invite',
+  'ue/registered',
 ]
