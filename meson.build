@@ -27,7 +27,15 @@ if get_option('fuzz')
   if cc.get_id() != 'clang'
     error('-Dfuzz=true needs clang.')
   endif
-  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  # libFuzzer clears and scans every counter for each input. A check that cannot go on after a fault
+  # needs none, and words.dict does the work of tracing comparisons.
+  add_project_arguments(
+    '-fsanitize=fuzzer-no-link',
+    '-fno-sanitize-recover=all',
+    '-fno-sanitize-coverage=trace-cmp,stack-depth,indirect-calls',
+    '-DFUZZING',
+    language: 'c',
+  )
 endif
 
 # A subproject installs only what its parent needs at run time.

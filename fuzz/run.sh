@@ -17,13 +17,17 @@ names=("${@:2}")
 
 need "${build_packages[@]}" clang libclang-rt-dev llvm
 CC=clang configure build-fuzz -Dfuzz=true -Db_sanitize=address,undefined -Db_lundef=false \
-  -Doptimization=1 -Ddirectory=enabled -Dcommand=enabled -Dtests=disabled
+  -Doptimization=2 -Ddirectory=enabled -Dcommand=enabled -Dtests=disabled
 quietly ninja -C build-fuzz
 mkdir -p build-fuzz/findings
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+# An input frees well under a megabyte, so a longer quarantine only costs page faults. A finding has
+# its allocation's stack when it is run again by hand.
+export ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=2:allocator_release_to_os_interval_ms=-1
 
 # With this many features, the entropic schedule spends most of the time on its own bookkeeping.
-options=(-timeout=20 -max_len=8192 -dict=fuzz/words.dict -entropic=0 -print_funcs=0)
+options=(-timeout=20 -max_len=8192 -dict=fuzz/words.dict -entropic=0 -print_funcs=0
+  -purge_allocator_interval=-1)
 
 for name in "${names[@]}"; do
   log=build-fuzz/$name.log

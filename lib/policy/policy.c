@@ -21,8 +21,10 @@ static size_t key_named(struct text name)
 {
     size_t index = 0;
 
-    while (key_at(index) && !text_is(name, key_at(index)->about.name))
-        index++;
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        for (size_t k = 0; k < sections[i]->count; k++, index++)
+            if (text_is(name, sections[i]->keys[k].about.name))
+                return index;
     return index;
 }
 
