@@ -9,6 +9,16 @@ foreach name : ['embed_bytes', 'embed_osip']
   )
 endforeach
 
+osip_proxy = executable(
+  'osip_proxy',
+  'proxy/main.c',
+  'proxy/proxy.c',
+  'proxy/stack.c',
+  c_args: strict,
+  dependencies: emcsip_dep,
+  build_by_default: not meson.is_subproject(),
+)
+
 command_wanted = get_option('command').disable_auto_if(meson.is_subproject())
 emcsip_command = disabler()
 host_files_dep = dependency('', required: false)

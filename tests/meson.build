@@ -37,6 +37,7 @@ foreach name : unit_tests
 endforeach
 
 subdir('explore')
+subdir('proxy')
 subdir('directory')
 if not is_disabler(emcsip_command)
   subdir('cli')
