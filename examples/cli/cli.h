@@ -108,7 +108,6 @@ void print_verdict(const struct style *style, const emcsip_result *result);
 
 /* json.c */
 void print_outputs_as_json(const struct context *context);
-void print_facts_as_json(const struct context *context, const emcsip_result *result);
 void print_calls_as_json(const emcsip_pool_entry *entries, size_t count);
 void print_steps_as_json(void);
 void print_keys_as_json(void);
