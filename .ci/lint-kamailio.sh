@@ -13,6 +13,6 @@ for compiler in gcc clang; do
   CC=$compiler configure "$folder" --werror -Dkamailio_source="$tree/src" -Dtests=disabled
   quietly ninja -C "$folder" examples/kamailio/module/emcsip.so
 done
-printf '%s\n' examples/kamailio/module/*.c |
+find examples/kamailio/module -name '*.c' |
   quietly xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p build-kamailio/lint-clang
 echo "The Kamailio module is clean."

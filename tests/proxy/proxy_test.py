@@ -42,7 +42,7 @@ class Peer:
 
     def expect(self, start):
         text = self.next(20) or "nothing"
-        self.case.assertTrue(text.startswith(start), f"{self.user} got {text}")
+        self.case.assertTrue(text.startswith(start), f"{self.user} got {text}, not {start}")
         return text
 
     def answer(self, request, status, lines=""):
@@ -163,7 +163,7 @@ class Proxy(unittest.TestCase):
         for status, request in (
                 (403, self.request("MESSAGE", "sip:bob@b", "<sip:bob@b>", 1, branch="a")),
                 (481, self.request("BYE", self.first.uri, "<sip:b>;tag=x", 2, branch="b")),
-                (483, self.request("MESSAGE", "urn:service:sos", "<sip:b>", 3, branch="c", hops=0))):
+                (483, self.request("MESSAGE", "urn:service:sos", "<sip:b>", 3, "", "", "c", 0))):
             self.caller.send(request)
             self.caller.expect(f"SIP/2.0 {status}")
         self.assertIsNone(self.first.next(0.1))
