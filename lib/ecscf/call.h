@@ -2,6 +2,7 @@
 #ifndef ECSCF_CALL_H
 #define ECSCF_CALL_H
 
+#include "ecscf/update/update.h"
 #include "event/dialog_info.h"
 #include "store/record.h"
 
@@ -172,6 +173,7 @@ struct call {
     struct dialog_state dialog;
     struct session_timer session;
     struct chat_link chat;
+    struct update update;
     struct partial_run partial;
 };
 

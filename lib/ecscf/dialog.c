@@ -238,8 +238,12 @@ struct leg leg_toward(const struct ecscf_run *run, emcsip_party party)
     if (party == EMCSIP_PARTY_PSAP)
         return (struct leg){psap->contact, psap->routes,           caller->from,
                             psap->to,      call->identity.call_id, caller->cseq + 1};
-    return (struct leg){caller->contact, caller->routes,         psap->to,
-                        caller->from,    call->identity.call_id, call->dialog.psap_cseq + 1};
+    return (struct leg){caller->contact,
+                        caller->routes,
+                        psap->to,
+                        caller->from,
+                        call->identity.call_id,
+                        next_cseq_to_caller(&call->update, call->dialog.psap_cseq + 1)};
 }
 
 static struct outcome build_bye(struct ecscf_run *run)

@@ -126,6 +126,7 @@ static const ecscf_step_list attempt_steps = {
     {STEP_SESSION_TIMER, request_session_timer, NULL},
     {STEP_RECORD_ROUTE, record_route, asking_lrf},
     {STEP_SAVE_DIALOG, save_dialog, asking_lrf},
+    {STEP_DISCOVERY_OFFER, note_discovery_offer, asking_lrf},
     {STEP_CALLBACK, assert_callback_number, NULL},
     {STEP_CPC_OLI, mark_cpc_and_oli, asking_lrf},
     {STEP_PRIVACY, apply_privacy, asking_lrf},
@@ -135,6 +136,9 @@ static const ecscf_step_list attempt_steps = {
 
 static const ecscf_step_list in_dialog_steps = {
     {STEP_ADMIT, admit_to_dialog, NULL},
+    {STEP_TAKE_LOCATION, take_location, NULL},
+    {STEP_ANSWER_PUBLISH, answer_publish, NULL},
+    {STEP_RENUMBER_REQUEST, renumber_request, NULL},
     {STEP_OWN_ROUTE, remove_own_route, NULL},
     {STEP_REMOTE_TARGET, aim_at_remote_target, NULL},
     {STEP_FALSE_SOURCE, remove_false_source, NULL},

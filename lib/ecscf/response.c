@@ -12,6 +12,8 @@ static const ecscf_step_list answer_steps = {
     {STEP_RESPONSE_FE_IDENTIFIER, restore_entities, NULL},
     {STEP_RESPONSE_IDENTITY, assert_emergency_number, NULL},
     {STEP_RESPONSE_TIMER, settle_session_timer, NULL},
+    {STEP_ALLOW_PUBLISH, allow_publish, NULL},
+    {STEP_RENUMBER_RESPONSE, renumber_response, NULL},
     {STEP_PRIVACY, apply_privacy, NULL},
 };
 

@@ -160,10 +160,9 @@ static bool is_outdated(const struct call_dialog *call, const struct dialog *kno
     return !is_live(known) && !known->code && text_equal(call->psap_tag, known->psap_tag);
 }
 
-static const struct presence nothing_yet;
-
 static emcsip_status observe(const emcsip_policy *policy, emcsip_notifier *notifier,
-                             const struct call_dialog *call, struct text id, int64_t now_ms)
+                             const struct call_dialog *call, const struct update *update,
+                             struct text id, int64_t now_ms)
 {
     struct dialog *known = table_find(&notifier->dialogs, DIALOG_BY_ID, id, NULL);
 
@@ -171,15 +170,16 @@ static emcsip_status observe(const emcsip_policy *policy, emcsip_notifier *notif
     if (known ? is_outdated(call, known) : call->at_eatf)
         return EMCSIP_OK;
 
+    const struct presence presence = last_whereabouts(update).presence;
     const bool changed =
         !known || known->state != call->state || !text_equal(known->psap_tag, call->psap_tag);
-    const bool moved = nothing_yet.news > (known ? known->presence.news : 0);
+    const bool moved = presence.news > (known ? known->presence.news : 0);
     if (!changed && !moved) {
         table_schedule(&notifier->dialogs, known, dialog_due(policy, call, now_ms));
         return EMCSIP_OK;
     }
 
-    const struct dialog value = {
+    struct dialog value = {
         .entry.due_ms = dialog_due(policy, call, now_ms),
         .id = id,
         .call_id = call->call_id,
@@ -191,10 +191,16 @@ static emcsip_status observe(const emcsip_policy *policy, emcsip_notifier *notif
         .state = call->state,
         .event = call->event,
         .code = call->code,
-        .discoverable = false,
+        .discoverable = update->discoverable,
         .change = notifier->changes + 1,
-        .presence = known && !moved ? known->presence : nothing_yet,
+        .presence = known && !moved ? known->presence : presence,
     };
+    /* A call that was rebuilt from its token knows less of who is calling. */
+    if (known && call->is_recovered) {
+        value.caller = known->caller;
+        value.asserted = known->asserted;
+    }
+
     const struct dialog *dialog = table_put(&notifier->dialogs, &value);
     if (!dialog)
         return EMCSIP_ERR_MEMORY;
@@ -219,8 +225,9 @@ emcsip_status emcsip_notifier_observe(const emcsip_policy *policy, const emcsip_
         return status;
 
     const struct text id = text_from_hex(&arena, now.id);
-    arena.failed |= now.id != call_dialog(call).id;
-    status = arena.failed ? EMCSIP_ERR_MEMORY : observe(policy, notifier, &now, id, host->now_ms);
+    status = arena.failed
+                 ? EMCSIP_ERR_MEMORY
+                 : observe(policy, notifier, &now, &call_view(call)->update, id, host->now_ms);
     arena_free(&arena);
     return status;
 }

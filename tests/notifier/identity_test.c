@@ -82,7 +82,6 @@ CASE(partial_state_shows_the_live_call_beside_the_ended_one)
     route(invite_of("same", "t", "P-Asserted-Identity: <tel:+431>\n"));
     respond(200, "");
     emcsip_call_free(set_call_aside());
-    wait_s(1);
     route(invite_of("same", "t", "P-Asserted-Identity: <tel:+432>\n"));
     emcsip_call_free(set_call_aside());
     wait_s(1);
@@ -97,6 +96,9 @@ CASE(partial_state_shows_the_live_call_beside_the_ended_one)
     assert_false(info.full);
     assert_int_equal(info.count, 2);
     assert_int_equal(info.dialogs[0].state, EMCSIP_DIALOG_TERMINATED);
+    assert_int_equal(info.dialogs[1].state, EMCSIP_DIALOG_CONFIRMED);
+    assert_true(dialog_is_from(&arena, &info.dialogs[1], TEXT("tel:+431")));
+    assert_false(dialog_is_from(&arena, &info.dialogs[1], TEXT("tel:+432")));
     assert_true(dialog_is_from(&arena, &(struct dialog_report){0}, TEXT("tel:+432")));
     arena_free(&arena);
 }

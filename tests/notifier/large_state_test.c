@@ -127,5 +127,6 @@ CASE(the_last_document_of_full_state_is_valid)
     notified();
     last = notified();
     assert_contains(last, "<full-state ");
+    assert_contains(last, "<asserted ");
     assert_valid(last, strlen(last), DIALOG_SCHEMA);
 }

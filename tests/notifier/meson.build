@@ -1,6 +1,9 @@
 unit_tests += [
+  'notifier/discovery',
+  'notifier/faults',
   'notifier/format',
   'notifier/identity',
   'notifier/large_state',
   'notifier/notifier',
+  'notifier/presence',
 ]

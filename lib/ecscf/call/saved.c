@@ -93,6 +93,7 @@ static const struct member call_members[] = {
     DIGEST_MEMBER(struct call, partial.event),
     DIGEST_MEMBER(struct call, partial.steps),
     FLAG_MEMBER(struct call, partial.made_attempt),
+    UPDATE_MEMBERS(struct call),
 };
 
 _Static_assert(COUNT_OF(call_members) <= MAX_MEMBERS, "record_keep() has a bit for each");

@@ -1,0 +1,4 @@
+sources += files(
+  'discovery.c',
+  'location.c',
+)
