@@ -71,7 +71,8 @@ size_t list_events(const struct world *world, struct event *events)
         offer(&list, leg->timer_ms != NEVER, TIME_OUT, number, 0, 0);
         offer(&list, !leg->has_final, GIVE_UP, number, 0, 0);
         offer(&list, !leg->has_final && !leg->cancelled, CANCEL, number, 0, 0);
-        offer(&list, !leg->is_over, DIAL_AGAIN, number, 0, 0);
+        /* Until the 2xx, the server transaction absorbs it. */
+        offer(&list, leg->has_final && !leg->is_over, DIAL_AGAIN, number, 0, 0);
         may_wait &= poll_ms < leg->timer_ms;
     }
     for (int index = 0; index < MOST_IN_FLIGHT && world->in_flight[index]; index++)

@@ -1,8 +1,8 @@
 /* What must hold at every state, and at the end that follows from it. */
 #include "world.h"
 
-/* The first is longer than any ordering takes, and far less than lrf.reference_lifetime_s. Only
- * that lifetime can free the reference of a call whose end nobody knows of any more. */
+/* The first is longer than any ordering takes, and far less than lrf.reference_lifetime_s. An LRF
+ * whose subscription was lost without a word may have to wait for that lifetime. */
 enum { PATIENCE_MS = 60 * 60 * 1000, PATIENCE_WITHOUT_NEWS_MS = 5 * PATIENCE_MS };
 
 const char *const fault_texts[FAULT_COUNT] = {
@@ -19,13 +19,13 @@ const char *const fault_texts[FAULT_COUNT] = {
     [BUSY_POLLING] = "polling never ends",
 };
 
-/* The default PSAP is the last. Once it has sent anything, the host's timer C guards the wait. */
+/* With nobody left to try, a 100 is worth waiting on, and the host's timer C guards that wait. */
 static bool someone_may_answer(const struct leg *leg)
 {
     const struct attempt *attempt = &leg->attempts[leg->attempt_count - 1];
 
     return attempt->hop != EMCSIP_HOP_LRF && !attempt->dead &&
-           (attempt->said == 180 || (attempt->said == 100 && attempt->to_default_psap));
+           (attempt->said == 180 || (attempt->said == 100 && has_tried_default(leg)));
 }
 
 static void check_references(struct world *world, int number)

@@ -96,12 +96,10 @@ static void restart(struct world *world, enum verb verb)
         return;
     world->notifier = 0;
     world->notifier_due_ms = NEVER;
-    for (int i = 0; i < LEGS && world->legs[i].call; i++) {
-        if (world->legs[i].is_over)
-            world->news_was_lost |= world->references_in_use > 0;
-        else
+    world->news_was_lost |= world->references_in_use > 0;
+    for (int i = 0; i < LEGS; i++)
+        if (world->legs[i].call && !world->legs[i].is_over)
             use_notifier(world, NOTIFIER_OBSERVE, world->legs[i].call);
-    }
 }
 
 void happen_to_link(struct world *world, struct event event)

@@ -114,13 +114,12 @@ static void send_attempt(struct world *world, int number, const struct outcome *
 
 static void hear(struct world *world, int leg, int index, int status, blob message);
 
-static bool may_fail(const struct leg *leg, int status)
+bool has_tried_default(const struct leg *leg)
 {
-    bool may = leg->cancelled || status >= 600;
-
     for (int i = 0; i < leg->attempt_count; i++)
-        may |= leg->attempts[i].to_default_psap;
-    return may;
+        if (leg->attempts[i].to_default_psap)
+            return true;
+    return false;
 }
 
 /* A 2xx may always follow, from the same PSAP or an abandoned one (RFC 3261 16.7). */
@@ -132,7 +131,8 @@ static void answer_caller(struct world *world, int number, int index, const stru
 
     note_fault(world, REDIRECT_TO_CALLER, status / 100 == 3);
     note_fault(world, SECOND_FINAL, status >= 300 && leg->has_final);
-    note_fault(world, NEEDLESS_FAILURE, status >= 300 && !may_fail(leg, status));
+    note_fault(world, NEEDLESS_FAILURE,
+               status >= 300 && status < 600 && !leg->cancelled && !has_tried_default(leg));
     if (status / 100 == 2 && leg->attempts[index].said != 200)
         leg->attempts[index].in_dialog = true;
     leg->is_over |= status >= 300 && !leg->has_final;

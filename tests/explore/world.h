@@ -45,7 +45,7 @@ struct world {
     blob in_flight[MOST_IN_FLIGHT]; /* SUBSCRIBEs and NOTIFYs, oldest first */
     uint16_t references_in_use;
     bool link_is_slow;  /* else they arrive at once, and so do their responses */
-    bool news_was_lost; /* a notifier was lost with a call that had ended */
+    bool news_was_lost; /* a notifier was lost while a reference was held */
     uint32_t faults;    /* a bit for each that this state or one before it has shown */
 };
 
@@ -119,6 +119,7 @@ struct world world_open(const struct scenario *scenario);
 const struct scenario *current_scenario(void);
 void happen(struct world *world, struct event event);
 uint8_t caller_of(int leg);
+bool has_tried_default(const struct leg *leg);
 
 /* link.c: the hosts of notifier and pool, and the link between them. */
 struct outcome use_notifier(struct world *world, enum procedure procedure, blob input);
