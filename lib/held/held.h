@@ -6,6 +6,8 @@
 
 #include <emcsip/held.h>
 
+#define HELD_NAMESPACE "urn:ietf:params:xml:ns:geopriv:held"
+
 /* RFC 5985 6.3 and RFC 6155 2.2. */
 #define HELD_REQUEST_ERROR "requestError"
 #define HELD_XML_ERROR "xmlError"

@@ -3,8 +3,8 @@
 #include "base/date.h"
 #include "base/growth.h"
 
-#define HELD_SPACE " xmlns=\"urn:ietf:params:xml:ns:geopriv:held\""
-#define IDENTITY_SPACE " xmlns=\"urn:ietf:params:xml:ns:geopriv:held:id\""
+#define HELD_SPACE " xmlns=\"" HELD_NAMESPACE "\""
+#define IDENTITY_SPACE " xmlns=\"" HELD_NAMESPACE ":id\""
 
 const char *const held_type_names[] = {NULL, "geodetic", "civic", "locationURI"};
 

@@ -73,10 +73,8 @@ static bool comes_from_psap(const struct lrf_run *run)
 {
     const struct texts *sources = &run->base.policy->lrf.callback_sources;
     const struct text source = text_of(run->base.host->source);
-    struct uri peer = {.scheme = SCHEME_SIP, .endpoint = endpoint_parse(source)};
+    const struct uri peer = uri_of_source(source);
 
-    if (!peer.endpoint.valid && host_family(source) == IP_V6) /* without its brackets */
-        peer.endpoint = (struct endpoint){.host = source};
     for (size_t i = 0; i < sources->count && source.length; i++)
         if (uri_is_at(&peer, endpoint_parse(sources->items[i])))
             return true;

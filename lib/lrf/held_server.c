@@ -153,7 +153,8 @@ static bool read_request(struct exchange *exchange)
     if (status != EMCSIP_OK || repairs.count)
         return refuse(exchange, HELD_XML_ERROR,
                       status != EMCSIP_OK ? error.text : "The XML is not well-formed");
-    if (!text_equal(root->name, TEXT("locationRequest")))
+    if (!text_equal(root->name, TEXT("locationRequest")) ||
+        !text_equal(root->root_space, TEXT(HELD_NAMESPACE)))
         return refuse(exchange, HELD_UNSUPPORTED_MESSAGE, "Only locationRequest is understood");
 
     const char *fault = held_read_request(&exchange->arena, root, &exchange->request);

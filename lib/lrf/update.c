@@ -25,16 +25,29 @@ static int64_t stamped_ms(const struct location_list *list, int64_t now_ms)
     return latest_ms;
 }
 
-/* An update that does not say when it was taken counts as taken now. A first location that does not
- * say so may be of any age, and gives way to any other. */
+/* A NOTIFY's Date, which is cut to the second, says when the E-CSCF received the location. */
+static int64_t arrival_ms(const struct lrf_run *run, int64_t now_ms)
+{
+    int64_t date_ms = 0;
+
+    if (!run->stored || !date_read_sip(sip_value(&run->message->sip, H_DATE), &date_ms))
+        return now_ms;
+    return earlier(date_ms + 999, now_ms);
+}
+
+/* An update that does not say when it was taken counts from its arrival, and outranks a fix from a
+ * clock that is ahead. A first location that does not say so may be of any age, and gives way to
+ * any other. */
 static bool offer_fix(struct lrf_run *run)
 {
     const int64_t now_ms = run->base.host->now_ms;
     struct fix *fix = &run->call.fix;
     int64_t taken_ms = stamped_ms(&run->location_info.locations, now_ms);
 
-    if (taken_ms < 0)
-        taken_ms = !fix->document.length ? 0 : now_ms > fix->taken_ms ? now_ms : fix->taken_ms;
+    if (taken_ms < 0 && !run->known && !run->stored)
+        taken_ms = 0;
+    else if (taken_ms < 0)
+        taken_ms = fix->taken_ms > now_ms ? fix->taken_ms : arrival_ms(run, now_ms);
     if (taken_ms < fix->taken_ms)
         return false;
     *fix = (struct fix){run->location_info.best_document, taken_ms, fix->number + 1};

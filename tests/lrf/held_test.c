@@ -159,6 +159,7 @@ CASE(a_bad_request_gets_helds_own_error)
         {REQUEST("", TYPES("any civic")), "xmlError"},
         {REQUEST("", "<locationType exact='rather'>civic</locationType>"), "xmlError"},
         {"<locationResponse xmlns='urn:ietf:params:xml:ns:geopriv:held'/>", "unsupportedMessage"},
+        {"<locationRequest xmlns='urn:other'/>", "unsupportedMessage"},
         {"<findService/>", "unsupportedMessage"},
         {REQUEST("unheard='of'", "<x xmlns='y'/>"), "geodetic"},
     };

@@ -137,6 +137,20 @@ CASE(a_fix_without_a_credible_time_counts_from_its_arrival)
     assert_at("6 6");
 }
 
+CASE(that_arrival_is_at_the_ecscf_where_the_notify_tells_of_it)
+{
+    start("");
+    confirm();
+    rig.host.now_ms += 60500;
+    assert_ok(locate("+100", FIX("1 1", "")));
+    take(notify_of(&place, ACTIVE, PIDF_LINE "Date: Sun, 01 Mar 2026 12:00:59 GMT\n",
+                   FIX("2 2", "")));
+    assert_at("1 1");
+    take(notify_of(&place, ACTIVE, PIDF_LINE "Date: Sun, 01 Mar 2026 12:01:00 GMT\n",
+                   FIX("3 3", "")));
+    assert_at("3 3");
+}
+
 CASE(a_repeated_or_overtaken_location_is_no_news)
 {
     start("");
