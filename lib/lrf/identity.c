@@ -29,13 +29,14 @@ static struct caller caller_of(struct lrf_run *run, const struct sip *request)
     };
 }
 
-static struct text key_of(struct lrf_run *run, const struct sip *request, uint64_t transaction)
+static struct text key_of(struct lrf_run *run, struct text call_id, struct text tag,
+                          uint64_t transaction)
 {
     if (is_of_chat(run)) /* no Call-ID has a line end */
         return JOIN(run->base.arena, TEXT("\n"), text_of(run->base.facts->chat_id));
     /* Requests without a Call-ID are not all one call. */
-    return sip_value(request, H_CALL_ID).length ? call_key(run->base.arena, request)
-                                                : text_from_hex(run->base.arena, transaction);
+    return call_id.length ? dialog_key(run->base.arena, call_id, tag)
+                          : text_from_hex(run->base.arena, transaction);
 }
 
 /* The MESSAGE that stopped a chat is answered alike when it is repeated. A test and a real call
@@ -88,7 +89,9 @@ static void note_request(struct lrf_run *run, const struct sip *request)
 void recall_call(struct lrf_run *run, const struct sip *request)
 {
     const uint64_t transaction = sip_transaction(request);
-    const struct text key = key_of(run, request, transaction);
+    const struct text call_id = sip_value(request, H_CALL_ID);
+    const struct text tag = sip_tag(request, H_FROM);
+    const struct text key = key_of(run, call_id, tag, transaction);
     const struct caller caller = caller_of(run, request);
     const int64_t expires_ms = expiry_after(run, request);
     struct call_record *call = &run->call;
@@ -99,8 +102,8 @@ void recall_call(struct lrf_run *run, const struct sip *request)
         *call = *run->known;
     } else {
         call->key = key;
-        call->call_id = sip_value(request, H_CALL_ID);
-        call->caller_tag = sip_tag(request, H_FROM);
+        call->call_id = call_id;
+        call->caller_tag = tag;
         call->started_ms = run->base.host->now_ms;
     }
     call->caller = caller;

@@ -64,9 +64,8 @@ static void save_plain_member(struct saver *saver, const struct member *m, const
         save_number(saver, m->size == 1 ? value.byte : m->size == 4 ? value.word : value.wide);
 }
 
-static void save_list(struct saver *saver, const struct schema *schema, struct list list)
+static void save_items(struct saver *saver, const struct schema *schema, struct list list)
 {
-    save_number(saver, list.count);
     for (size_t i = 0; i < list.count; i++)
         for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
             save_plain_member(saver, m, list.items + i * schema->size);
@@ -75,10 +74,15 @@ static void save_list(struct saver *saver, const struct schema *schema, struct l
 void save_record(struct saver *saver, const struct schema *schema, const void *record)
 {
     for (const struct member *m = schema->members; m < schema->members + schema->count; m++) {
-        if (m->kind == MEMBER_LIST)
-            save_list(saver, m->items, member_list(record, m));
-        else
+        if (m->kind == MEMBER_LIST) {
+            save_number(saver, member_list(record, m).count);
+            save_items(saver, m->items, member_list(record, m));
+        } else if (m->kind == MEMBER_ARRAY) {
+            save_items(saver, m->items,
+                       (struct list){(const char *)record + m->offset, (size_t)m->max});
+        } else {
             save_plain_member(saver, m, record);
+        }
     }
 }
 
@@ -210,6 +214,14 @@ static void load_plain_member(struct loader *loader, const struct member *m, voi
     memcpy(at, &value, m->size);
 }
 
+static void load_items(struct loader *loader, const struct schema *schema, char *items,
+                       size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
+            load_plain_member(loader, m, items + i * schema->size);
+}
+
 static struct list load_list(struct loader *loader, const struct schema *schema, uint64_t most)
 {
     const size_t count = (size_t)load_number(loader, most);
@@ -224,9 +236,7 @@ static struct list load_list(struct loader *loader, const struct schema *schema,
         return (struct list){0};
     }
     memset(items, 0, count * schema->size);
-    for (size_t i = 0; i < count; i++)
-        for (const struct member *m = schema->members; m < schema->members + schema->count; m++)
-            load_plain_member(loader, m, items + i * schema->size);
+    load_items(loader, schema, items, count);
     return (struct list){items, count};
 }
 
@@ -234,7 +244,9 @@ void load_record(struct loader *loader, const struct schema *schema, void *recor
 {
     memset(record, 0, schema->size);
     for (const struct member *m = schema->members; m < schema->members + schema->count; m++) {
-        if (m->kind != MEMBER_LIST)
+        if (m->kind == MEMBER_ARRAY)
+            load_items(loader, m->items, (char *)record + m->offset, (size_t)m->max);
+        else if (m->kind != MEMBER_LIST)
             load_plain_member(loader, m, record);
         else if (m->since <= loader->version)
             member_set_list(record, m, load_list(loader, m->items, m->max));

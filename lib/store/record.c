@@ -90,7 +90,7 @@ static struct kept_record copy_with_room(const emcsip_allocator *allocator,
     size_t size = schema->size + room;
 
     for (const struct member *m = schema->members; m < end; m++)
-        if (m->kind != MEMBER_NUMBER)
+        if (m->kind >= MEMBER_TEXT)
             size += moved_size(record, m);
 
     char *copy = allocate(allocator, size);
@@ -100,7 +100,7 @@ static struct kept_record copy_with_room(const emcsip_allocator *allocator,
 
     char *next = copy + schema->size;
     for (const struct member *m = schema->members; m < end; m++)
-        if (m->kind != MEMBER_NUMBER)
+        if (m->kind >= MEMBER_TEXT)
             next = move_member(copy, m, next);
     return (struct kept_record){copy, next, room};
 }

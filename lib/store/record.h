@@ -7,7 +7,8 @@
 
 #include <emcsip/state.h>
 
-enum member_kind { MEMBER_NUMBER, MEMBER_TEXT, MEMBER_LIST };
+/* Those from MEMBER_TEXT on point out of the record. */
+enum member_kind { MEMBER_NUMBER, MEMBER_ARRAY, MEMBER_TEXT, MEMBER_LIST };
 
 struct member {
     size_t offset;
@@ -16,8 +17,9 @@ struct member {
     size_t size;    /* of a number, which is never negative: 1, 4 or 8 */
     uint64_t max;   /* of a number, or of a list's count */
 
-    /* A list is a pointer to const records, whose schema has no list, and a size_t that counts
-     * them. To change an item, point to a changed copy of the array. */
+    /* A list is a pointer to const records of numbers and texts, and a size_t that counts them. To
+     * change an item, point to a changed copy. An array lies in the record itself, and has `max`
+     * records of numbers alone. */
     const struct schema *items;
     size_t count_offset;
 };
@@ -45,6 +47,9 @@ enum { MAX_MEMBERS = 64 };
 #define COUNT_MEMBER(type, name) COUNT_MEMBER_SINCE(1, type, name)
 #define TIME_MEMBER(type, name) TIME_MEMBER_SINCE(1, type, name)
 #define DIGEST_MEMBER(type, name) DIGEST_MEMBER_SINCE(1, type, name)
+#define ARRAY_MEMBER(type, name, schema) \
+    {.offset = offsetof(type, name), .kind = MEMBER_ARRAY, .since = 1, \
+     .max = COUNT_OF(((type *)NULL)->name), .items = (schema)}
 #define SCHEMA(type, members) {sizeof(type), members, COUNT_OF(members)}
 /* clang-format on */
 

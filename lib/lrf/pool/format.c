@@ -8,12 +8,15 @@
 #define MOMENT_MEMBER(type, name) NUMBER_MEMBER(type, name, 2 * LATEST_TIME_MS)
 #define CHANGE_MEMBER(type, name) NUMBER_MEMBER(type, name, INT64_MAX)
 
-#define DIALOG_MEMBERS(i)                                                                          \
-    DIGEST_MEMBER(struct call_record, dialogs.known[i].id),                                        \
-        DIGEST_MEMBER(struct call_record, dialogs.known[i].name),                                  \
-        NUMBER_MEMBER(struct call_record, dialogs.known[i].state, EMCSIP_DIALOG_TERMINATED),       \
-        COUNT_MEMBER(struct call_record, dialogs.known[i].version),                                \
-        DIGEST_MEMBER(struct call_record, dialogs.known[i].source)
+static const struct member dialog_members[] = {
+    DIGEST_MEMBER(struct known_dialog, id),
+    DIGEST_MEMBER(struct known_dialog, name),
+    NUMBER_MEMBER(struct known_dialog, state, EMCSIP_DIALOG_TERMINATED),
+    COUNT_MEMBER(struct known_dialog, version),
+    DIGEST_MEMBER(struct known_dialog, source),
+};
+
+static const struct schema dialog_schema = SCHEMA(struct known_dialog, dialog_members);
 
 static const struct member call_members[] = {
     TEXT_MEMBER(struct call_record, id),
@@ -42,10 +45,7 @@ static const struct member call_members[] = {
     FLAG_MEMBER(struct call_record, psap_as_request_uri),
     FLAG_MEMBER(struct call_record, has_dialogs),
     FLAG_MEMBER(struct call_record, is_watched),
-    DIALOG_MEMBERS(0),
-    DIALOG_MEMBERS(1),
-    DIALOG_MEMBERS(2),
-    DIALOG_MEMBERS(3),
+    ARRAY_MEMBER(struct call_record, dialogs.known, &dialog_schema),
     COUNT_MEMBER(struct call_record, dialogs.unnamed),
     COUNT_MEMBER(struct call_record, dialogs.accounted),
     FLAG_MEMBER(struct call_record, dialogs.crowded),
@@ -57,8 +57,6 @@ static const struct member call_members[] = {
     FLAG_MEMBER(struct call_record, here.follows),
     FLAG_MEMBER(struct call_record, here.of_another_lrf),
 };
-
-_Static_assert(MOST_DIALOGS == 4, "call_members has each of them");
 
 static const struct member subscription_members[] = {
     TEXT_MEMBER(struct subscription, subject),
