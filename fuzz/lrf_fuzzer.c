@@ -78,7 +78,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     rewind_host();
     next_piece(&input, &piece);
-    emcsip_policy *policy = policy_with(piece);
+    const emcsip_policy *policy = shared_policy(piece);
     MUST(emcsip_pool_new(policy, NULL, &pool));
     for (int count = 0; count < 6 && next_piece(&input, &piece); count++) {
         emcsip_message *request = message_from(piece);
@@ -91,6 +91,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     drain(policy, NULL, pool);
     ENSURE(emcsip_pool_in_use(pool) + emcsip_pool_subscription_count(pool) == 0);
     emcsip_pool_free(pool);
-    emcsip_policy_free(policy);
     return 0;
 }

@@ -41,22 +41,33 @@ static struct text key_of(struct lrf_run *run, struct text call_id, struct text 
 
 /* The MESSAGE that stopped a chat is answered alike when it is repeated. A test and a real call
  * never share a record, and so never a PSAP. */
+static bool goes_on_with(const struct lrf_run *run, const struct call_record *call,
+                         uint64_t transaction)
+{
+    const bool stops = is_of_chat(run) && run->base.facts->chat_type == EMCSIP_CHAT_STOP;
+    const bool is_open =
+        call->life == LIVE || (stops && call->transaction == transaction &&
+                               call->ended_ms + TRANSACTION_S * 1000 > run->base.host->now_ms);
+
+    return is_open && text_starts(call->service, TEST_URN) == run->base.facts->test;
+}
+
+/* Two LRFs may each have made a record of a call before they heard of the other's. Each then
+ * answers a retransmission as it did before, and both give any new request to the first record. */
 static const struct call_record *find_record(const struct lrf_run *run, struct text key,
                                              const struct caller *caller, uint64_t transaction)
 {
-    const bool stops = is_of_chat(run) && run->base.facts->chat_type == EMCSIP_CHAT_STOP;
-    const struct call_record *call = NULL;
+    const struct call_record *first = NULL;
 
-    while ((call = pool_next_call(run->pool, key, call))) {
-        const bool goes_on =
-            call->life == LIVE || (stops && call->transaction == transaction &&
-                                   call->ended_ms + TRANSACTION_S * 1000 > run->base.host->now_ms);
-        const bool is_of_test = text_starts(call->service, TEST_URN);
-
-        if (goes_on && is_of_test == run->base.facts->test && is_same_caller(&call->caller, caller))
-            break;
+    for (const struct call_record *call = NULL; (call = pool_next_call(run->pool, key, call));) {
+        if (!goes_on_with(run, call, transaction) || !is_same_caller(&call->caller, caller))
+            continue;
+        if (call->transaction == transaction && !call->here.of_another_lrf)
+            return call;
+        if (!first || call_started_later(first, call))
+            first = call;
     }
-    return call;
+    return first;
 }
 
 static int64_t expiry_after(const struct lrf_run *run, const struct sip *request)
@@ -210,7 +221,7 @@ struct outcome give_reference(struct lrf_run *run)
     if (count < run->contact_count)
         warn(&run->base.warnings, EMCSIP_WARN_POOL,
              "the reference is no telephone number, so a PSAP in the PSTN is not given it");
-    if (count == 0)
+    if (count == 0 && run->contact_count)
         return skipped("every PSAP is in the PSTN, and the reference is no telephone number");
 
     call->reference = text;

@@ -110,7 +110,7 @@ static struct text headers_for_value(struct lrf_run *run, struct text pidf)
     uri_add_header(&headers, header_name(H_CONTENT_TYPE), sip_value(&onward.sip, H_CONTENT_TYPE));
     if (sip_has(&onward.sip, H_CONTENT_ID))
         uri_add_header(&headers, header_name(H_CONTENT_ID), sip_value(&onward.sip, H_CONTENT_ID));
-    uri_add_header(&headers, TEXT("body"), body_content(&onward.sip.body));
+    uri_add_header(&headers, TEXT("body"), onward.sip.body.parts[0].content);
     return buffer_text(&headers);
 }
 

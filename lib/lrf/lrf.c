@@ -127,6 +127,8 @@ static emcsip_status commit(struct lrf_run *run)
     if (call)
         pool_insert_call(pool, call, run->base.host->now_ms);
     apply_updates(run);
+    if (run->fresh_ecscf.length)
+        pool_follow_again(pool, run->fresh_ecscf, run->base.host->now_ms);
     return EMCSIP_OK;
 }
 

@@ -39,6 +39,7 @@ struct lrf_run {
     struct subscription *stored;      /* the one concerned, or NULL */
     struct subscription subscription; /* as it will be; it is stored if it has a subject */
     bool forget;                      /* `stored` is to be removed instead */
+    struct text fresh_ecscf;          /* at which a subscription to all dialogs has just begun */
     bool is_overtaken;                /* a later NOTIFY has been taken */
     struct call_update *updates;
     size_t update_count;

@@ -77,6 +77,8 @@ static struct outcome take_notify(struct lrf_run *run)
     if (run->is_overtaken && !is_last_notify(notify))
         return applied("the NOTIFY is a repeat, or was overtaken");
 
+    if (!next->remote_tag.length && next->watch == WATCH_ALL_DIALOGS)
+        run->fresh_ecscf = arena_copy(run->base.arena, uri_parse(next->subject).bare);
     if (!next->remote_tag.length)
         next->route = sip_joined(run->base.arena, notify, H_RECORD_ROUTE);
     next->remote_tag = sip_tag(notify, H_FROM);

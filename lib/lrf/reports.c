@@ -83,6 +83,7 @@ static void plan_for_dialog(struct lrf_run *run, const struct dialog_report *dia
                             struct known_dialog report)
 {
     report.id = dialog_digest(dialog->id);
+    report.name = dialog_name(dialog->id);
     report.state = dialog->state ? dialog->state : EMCSIP_DIALOG_TRYING;
 
     const struct text key = key_of(run, dialog);

@@ -29,7 +29,7 @@ CASE(an_ended_dialog_never_hides_a_live_one)
     report(&all, "partial", DIALOG(A, "early"));
     assert_text(call_with("call@ue", 2, NAMED(B)), "tel:+100");
     report(&all, "partial", DIALOG(A, "terminated"));
-    report(&all, "full", DIALOG(A, "terminated") DIALOG("stranger", "terminated"));
+    report(&all, "full", DIALOG(A, "terminated") DIALOG("00000000000000ff", "terminated"));
     assert_null(rig.result->reference);
     assert_in_use(1);
     report(&all, "partial", DIALOG(B, "confirmed"));
@@ -37,6 +37,20 @@ CASE(an_ended_dialog_never_hides_a_live_one)
     restart_lrf();
     report(&all, "partial", DIALOG(B, "terminated"));
     assert_text(rig.result->reference, "tel:+100");
+    assert_in_use(0);
+}
+
+CASE(a_notifier_that_knows_no_names_owes_a_dialog_for_each_named_invite)
+{
+    watch_all();
+    call_with("call@ue", 1, NAMED(A));
+    call_with("call@ue", 2, NAMED(B));
+    report(&all, "partial", DIALOG("1", "terminated"));
+    report(&all, "partial", DIALOG("1", "terminated"));
+    assert_in_use(1);
+    report(&all, "partial", DIALOG("2", "confirmed"));
+    assert_in_use(1);
+    report(&all, "partial", DIALOG("2", "terminated"));
     assert_in_use(0);
 }
 
@@ -501,15 +515,15 @@ CASE(ended_dialogs_make_room_for_further_retries)
 {
     watch_all();
     for (int i = 1; i <= 9; i++) {
-        call_with("call@ue", i, format("Dialog-ID: %016d\n", i));
+        call_with("call@ue", i, format("Dialog-ID: %016d\n", i + 1));
         assert_in_use(1);
         report(&all, "partial",
                format("<dialog id='%016d' call-id='call@ue' local-tag='caller'><state>terminated"
                       "</state></dialog>",
-                      i - 1));
+                      i));
     }
     assert_non_null(holder_of("+100").reference);
-    report(&all, "partial", DIALOG("0000000000000009", "terminated"));
+    report(&all, "partial", DIALOG("0000000000000010", "terminated"));
     assert_in_use(0);
 }
 

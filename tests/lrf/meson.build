@@ -1,5 +1,6 @@
 unit_tests += [
   'lrf/callback',
+  'lrf/faults',
   'lrf/held',
   'lrf/holding',
   'lrf/kinds',

@@ -172,6 +172,21 @@ CASE(an_invite_that_both_redirected_frees_both_references)
     assert_in_use(0);
 }
 
+CASE(both_then_keep_their_answers_and_agree_on_any_further_request)
+{
+    start();
+    call_with("call@ue", 1, "");
+    enter(1);
+    wait_s(1);
+    call_with("call@ue", 1, "");
+    settle();
+    enter(1);
+    assert_text(call_with("call@ue", 1, ""), "tel:+200");
+    assert_text(call_with("call@ue", 2, ""), "tel:+100");
+    enter(0);
+    assert_text(call_with("call@ue", 3, ""), "tel:+100");
+}
+
 CASE(an_end_does_not_stand_against_a_request_that_it_knew_nothing_of)
 {
     start();

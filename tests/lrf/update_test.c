@@ -92,6 +92,25 @@ CASE(a_refusal_is_retried_a_few_times)
     assert_int_equal(emcsip_pool_subscription_count(pool()), 1);
 }
 
+CASE(it_is_subscribed_to_again_at_an_ecscf_that_has_restarted)
+{
+    start("");
+    confirm();
+    take(notify_of(&place, ACTIVE, "", ""));
+    for (int was_given_up = 0; was_given_up < 2; was_given_up++) {
+        take(notify_of(&all, "terminated;reason=deactivated", "", ""));
+        assert_true(poll_lrf());
+        all = (struct watch){sent(), 0, 0};
+        assert_false(poll_lrf());
+        report(&all, "full", DIALOG(NAME, "confirmed"));
+        assert_true(poll_lrf());
+        assert_header("Event", "presence");
+        assert_header("CSeq", was_given_up ? "1 SUBSCRIBE" : "2 SUBSCRIBE");
+        assert_false(poll_lrf());
+        take(notify_of(&place, GONE, "", ""));
+    }
+}
+
 CASE(a_notified_location_replaces_an_older_one_and_never_a_newer)
 {
     start("");

@@ -2,6 +2,7 @@
 #include "lrf/pool/pool.h"
 
 #include "base/date.h"
+#include "base/hash.h"
 
 enum {
     /* An INVITE that is unreported for so long casts doubt on a subscription that is silent. */
@@ -37,6 +38,12 @@ struct call_record *pool_next_live_call(const emcsip_pool *pool, struct text key
     while (call && call->life != LIVE)
         call = pool_next_call(pool, key, call);
     return call;
+}
+
+bool call_started_later(const struct call_record *a, const struct call_record *b)
+{
+    return a->started_ms != b->started_ms ? a->started_ms > b->started_ms
+                                          : hash_digest(0, a->id) > hash_digest(0, b->id);
 }
 
 static bool agree(struct text a, struct text b)
@@ -272,6 +279,21 @@ void pool_check_call(emcsip_pool *pool, struct call_record *call, int64_t now_ms
         call->here.checked_ms = now_ms;
     }
     pool_schedule_call(pool, call);
+}
+
+void pool_follow_again(emcsip_pool *pool, struct text ecscf, int64_t now_ms)
+{
+    for (struct entry *entry = pool->subscriptions.oldest; entry; entry = entry->newer) {
+        struct subscription *each = (struct subscription *)entry;
+
+        if (each->watch == WATCH_LOCATION && each->phase == ACTIVE &&
+            text_equal(each->first_target, ecscf))
+            table_schedule(&pool->subscriptions, each, now_ms);
+    }
+    for (struct entry *entry = pool->calls.oldest; entry; entry = entry->newer) {
+        ((struct call_record *)entry)->here.follows = false;
+        pool_schedule_call(pool, (struct call_record *)entry);
+    }
 }
 
 void pool_insert_subscription(emcsip_pool *pool, struct subscription *staged)

@@ -9,6 +9,12 @@ uint64_t dialog_digest(struct text id)
     return hash_digest(0, id) | 1;
 }
 
+uint64_t dialog_name(struct text id)
+{
+    uint64_t name = 0;
+    return id.length == NAME_DIGITS && text_to_hex(id, &name) ? name : 0;
+}
+
 size_t dialogs_index(const struct dialogs *dialogs, uint64_t id)
 {
     size_t i = 0;
@@ -39,9 +45,9 @@ static void add(struct dialogs *dialogs, const struct known_dialog *dialog)
 
 void dialogs_expect(struct dialogs *dialogs, struct text name)
 {
-    struct known_dialog named = {0};
+    struct known_dialog named = {.name = dialog_name(name)};
 
-    if (name.length != NAME_DIGITS || !text_to_hex(name, &named.name)) {
+    if (!named.name) {
         dialogs->unnamed++;
         return;
     }
@@ -54,25 +60,34 @@ void dialogs_expect(struct dialogs *dialogs, struct text name)
         add(dialogs, &named);
 }
 
+/* A host may have a notifier of its own, which knows nothing of the names that its E-CSCF gives. */
+static bool pay_for_invite(struct dialogs *dialogs, bool knows_names)
+{
+    if (dialogs->accounted < dialogs->unnamed) {
+        dialogs->accounted++;
+        return true;
+    }
+    for (size_t i = 0; i < MOST_DIALOGS && !knows_names; i++) {
+        if (dialogs->known[i].name && dialogs->known[i].state == EMCSIP_DIALOG_UNKNOWN) {
+            dialogs->known[i].state = EMCSIP_DIALOG_TERMINATED;
+            return true;
+        }
+    }
+    return false;
+}
+
 void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, bool surely_ours)
 {
     const size_t at = dialogs_index(dialogs, report->id);
+    struct known_dialog next = *report;
 
+    next.name = at < MOST_DIALOGS ? dialogs->known[at].name : 0;
     if (at == MOST_DIALOGS) {
-        const bool pays = surely_ours && dialogs->accounted < dialogs->unnamed;
-
-        dialogs->accounted += pays;
-        if (pays || may_live(report))
-            add(dialogs, report);
-        return;
-    }
-
-    /* Versions order the reports of one subscription, and nothing orders those of two. */
-    struct known_dialog *known = &dialogs->known[at];
-    const uint64_t name = known->name;
-    if (known->source == report->source || known->state <= report->state) {
-        *known = *report;
-        known->name = name;
+        if ((surely_ours && pay_for_invite(dialogs, report->name != 0)) || may_live(report))
+            add(dialogs, &next);
+    } else if (dialogs->known[at].source == next.source || dialogs->known[at].state <= next.state) {
+        /* Versions order the reports of one subscription, and nothing orders those of two. */
+        dialogs->known[at] = next;
     }
 }
 

@@ -33,13 +33,17 @@ struct dialogs {
 
 uint64_t dialog_digest(struct text id);
 
+/* The value of an id that has the form of a Dialog-ID; else 0. */
+uint64_t dialog_name(struct text id);
+
 /* MOST_DIALOGS if it is not known. */
 size_t dialogs_index(const struct dialogs *dialogs, uint64_t id);
 
 /* Notes an INVITE, whose Dialog-ID may be absent. */
 void dialogs_expect(struct dialogs *dialogs, struct text name);
 
-/* Takes a report. A dialog that is new pays for an unnamed INVITE if it is `surely_ours`. */
+/* Takes a report, whose name is dialog_name() of its id. A dialog that is new pays for an INVITE if
+ * it is `surely_ours`. */
 void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, bool surely_ours);
 
 /* Takes the full state that the source of `listed` has sent, in the documents from that version on.

@@ -189,6 +189,9 @@ static inline int64_t call_verdict_ms(const emcsip_pool *pool, const struct call
     return call->requested_ms + pool->rules.unreported_ms;
 }
 
+/* An order on which all LRFs agree. */
+bool call_started_later(const struct call_record *a, const struct call_record *b);
+
 /* Whether nothing shows them to be two. */
 bool is_same_caller(const struct caller *a, const struct caller *b);
 
@@ -222,6 +225,10 @@ bool call_needs_following(const emcsip_pool *pool, const struct call_record *cal
 
 /* Has full state asked for, if a call that is due has waited too long for a report. */
 void pool_check_call(emcsip_pool *pool, struct call_record *call, int64_t now_ms);
+
+/* For an E-CSCF that may have lost its subscriptions: refreshes those to locations, and starts
+ * again any that were given up. */
+void pool_follow_again(emcsip_pool *pool, struct text ecscf, int64_t now_ms);
 
 /* When a subscription is to be refreshed for the sake of such a call. */
 int64_t full_state_due(const struct subscription *subscription);

@@ -5,7 +5,6 @@
 #include "lrf/pool/pool.h"
 
 #include "base/date.h"
-#include "base/hash.h"
 
 uint64_t emcsip_pool_cursor(const emcsip_pool *pool)
 {
@@ -96,12 +95,6 @@ static bool has_newer_fix(const struct call_record *a, const struct call_record 
                                               : a->fix.number > b->fix.number;
 }
 
-static bool started_later(const struct call_record *a, const struct call_record *b)
-{
-    return a->started_ms != b->started_ms ? a->started_ms > b->started_ms
-                                          : hash_digest(0, a->id) > hash_digest(0, b->id);
-}
-
 /* The LRF that owns an identifier gives it again only after its call has ended. So of two calls
  * with one identifier the earlier is over, though word of that has been lost. This ends `call` if
  * it is the earlier one, and end_earlier_holder() the other. */
@@ -111,7 +104,7 @@ static void yield_to_later_holder(const emcsip_pool *pool, struct call_record *c
 
     while (call->life == LIVE &&
            (other = table_find(&pool->calls, CALL_BY_REFERENCE, call->reference_key, other))) {
-        if (!text_equal(other->id, call->id) && !started_later(call, other)) {
+        if (!text_equal(other->id, call->id) && !call_started_later(call, other)) {
             call->life = ENDED;
             call->ended_ms = other->started_ms;
         }
@@ -123,7 +116,7 @@ static void end_earlier_holder(emcsip_pool *pool, const struct call_record *call
     struct call_record *other = pool_last_holder(pool, call->reference_key);
 
     if (other && other->life == LIVE && !text_equal(other->id, call->id) &&
-        started_later(call, other))
+        call_started_later(call, other))
         pool_end_call(pool, other, ENDED, call->started_ms);
 }
 
