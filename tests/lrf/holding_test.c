@@ -454,6 +454,18 @@ CASE(a_slower_subscription_does_not_take_a_dialog_back)
     assert_in_use(0);
 }
 
+CASE(a_dialog_that_fails_over_is_listed_though_its_state_goes_back)
+{
+    watch_all();
+    call_with("call@ue", 1, "");
+    report(&all, "partial", DIALOG("1", "early"));
+    wait_s(300);
+    struct watch one = watch_for(request_of("INVITE", "call@ue", 1, ""));
+
+    report(&one, "full", DIALOG("1", "trying"));
+    assert_int_equal(holder_of("+100").state, EMCSIP_DIALOG_TRYING);
+}
+
 CASE(a_subscription_to_one_call_ends_no_other)
 {
     set(REFERENCES "lrf.ecscfs=sip:e1");

@@ -121,6 +121,18 @@ CASE(either_answers_for_a_call_and_either_can_end_it)
     assert_false(tell());
 }
 
+CASE(a_peers_news_leaves_our_subscription_its_say)
+{
+    start();
+    call_with("call@ue", 1, "");
+    report(&nodes[0].all, "partial", DIALOG("1", "early"));
+    tell();
+    report(&nodes[1].all, "partial", DIALOG("1", "confirmed"));
+    assert_true(tell());
+    report(&nodes[0].all, "full", "");
+    assert_in_use(0);
+}
+
 CASE(old_news_brings_no_call_back)
 {
     start();

@@ -76,6 +76,14 @@ static bool pay_for_invite(struct dialogs *dialogs, bool knows_names)
     return false;
 }
 
+/* Versions order the reports of one subscription. Of two, only an answer or an end is surely later:
+ * until then the state goes back at each failover. */
+static bool is_outdated_by(const struct known_dialog *report, const struct known_dialog *known)
+{
+    return known->source != report->source && known->state >= EMCSIP_DIALOG_CONFIRMED &&
+           known->state > report->state;
+}
+
 void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, bool surely_ours)
 {
     const size_t at = dialogs_index(dialogs, report->id);
@@ -85,8 +93,7 @@ void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, 
     if (at == MOST_DIALOGS) {
         if ((surely_ours && pay_for_invite(dialogs, report->name != 0)) || may_live(report))
             add(dialogs, &next);
-    } else if (dialogs->known[at].source == next.source || dialogs->known[at].state <= next.state) {
-        /* Versions order the reports of one subscription, and nothing orders those of two. */
+    } else if (!is_outdated_by(&next, &dialogs->known[at])) {
         dialogs->known[at] = next;
     }
 }
@@ -123,6 +130,15 @@ static bool raise_to(uint32_t *count, uint32_t other)
     return lower;
 }
 
+/* What our own subscription has said still stands, for its next full state. */
+static void raise_state(struct known_dialog *known, const struct known_dialog *other)
+{
+    if (known->source)
+        known->state = other->state;
+    else
+        *known = *other;
+}
+
 bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
 {
     bool news = raise_to(&dialogs->unnamed, other->unnamed);
@@ -137,7 +153,7 @@ bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
             add(dialogs, each);
             news |= dialogs_index(dialogs, each->id) < MOST_DIALOGS;
         } else if (each->id && dialogs->known[at].state < each->state) {
-            dialogs->known[at] = *each;
+            raise_state(&dialogs->known[at], each);
             news = true;
         }
     }
