@@ -131,7 +131,7 @@ static void spare_the_sources(const struct context *context, const char *out)
 
 static void build(struct context *context)
 {
-    const char *out = context->options.arguments[0];
+    const char *out = context->options.files.items[0];
     struct problem problem;
     size_t size;
 
@@ -248,7 +248,7 @@ static void refuse(struct context *context)
 
 static const struct command commands[] = {
     {"lost", "REQUEST", WITH_DIRECTORY(lost), 0, "the LoST answer of --psaps"},
-    {"directory build", "OUT", WITH_DIRECTORY(build), 0, "compile --psaps into one file"},
+    {"directory build", "OUT [FILE...]", WITH_DIRECTORY(build), 0, "compile --psaps into one file"},
     {"directory check", "[FILE...]", WITH_DIRECTORY(check), 0, "gaps, overlaps and doubtful rows"},
 };
 

@@ -18,6 +18,19 @@ static emcsip_location flattened(const emcsip_location *location)
     return flat;
 }
 
+/* NAM is who lives or works there (RFC 4119 2.2.1), which no PSAP's area depends on. */
+static void drop_occupant(struct arena *arena, emcsip_location *address)
+{
+    emcsip_field *fields = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < address->civic_count; i++)
+        if (!text_is(text_of(address->civic[i].name), "NAM"))
+            ARENA_APPEND(arena, fields, count, address->civic[i]);
+    address->civic = fields;
+    address->civic_count = count;
+}
+
 static void add_service(struct buffer *out, const emcsip_query *query)
 {
     struct text service = query->service ? text_of(query->service) : TEXT(SOS_URN);
@@ -42,7 +55,9 @@ emcsip_status lost_write_find_service(struct buffer *out, const emcsip_query *qu
     if (fault)
         return fail(error, EMCSIP_ERR_ARGUMENT, 0, "the location: %s", fault);
 
-    const emcsip_location flat = flattened(query->locations[0]);
+    emcsip_location flat = flattened(query->locations[0]);
+    if (flat.shape == EMCSIP_SHAPE_CIVIC)
+        drop_occupant(out->arena, &flat);
     BUFFER_ADD(out, TEXT(XML_PROLOGUE "<findService" LOST_NAMESPACE "\r\n" LOCATION_NAMESPACES),
                TEXT("\r\n recursive=\"true\" serviceBoundary=\"reference\">\r\n"
                     "<location id=\"caller\" profile=\""),

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 
 enum { QUERIES = 50000, LOOKUP_ROUNDS = 21, LOAD_ROUNDS = 5, ROWS = 1000000, ROWS_PER_PSAP = 200 };
@@ -312,6 +313,58 @@ static double rows_lookup(void)
     return lookup_ratio(run_cells, callers_in_rows(ROWS), small);
 }
 
+struct compiled {
+    char *text;
+    FILE *file;
+    size_t size;
+    emcsip_directory **loaded;
+};
+
+static void run_national_load(const void *data)
+{
+    const struct compiled *compiled = data;
+
+    *compiled->loaded = load(compiled->text);
+}
+
+/* All that a host does up to its first answer, with the file in the page cache. */
+static void run_national_open(const void *data)
+{
+    const struct compiled *compiled = data;
+    void *block = mmap(NULL, compiled->size, PROT_READ, MAP_SHARED, fileno(compiled->file), 0);
+    emcsip_directory *directory = NULL;
+
+    require(block != MAP_FAILED &&
+                emcsip_directory_open(block, compiled->size, &directory, NULL) == EMCSIP_OK,
+            "the block does not open");
+    require(ask_at(directory, (emcsip_position){30.2, -100.2, 0}, 0) == 1, "no PSAP");
+    emcsip_directory_free(directory);
+    munmap(block, compiled->size);
+}
+
+/* The load takes seconds, so it is timed once. */
+static double national_open(void)
+{
+    emcsip_directory *loaded;
+    struct compiled compiled = {national_text(), tmpfile(), 0, &loaded};
+    const double load_s = seconds_for((struct task){run_national_load, &compiled});
+    const void *block = emcsip_directory_block(loaded, &compiled.size);
+    double opens[LOAD_ROUNDS];
+
+    require(compiled.file && fwrite(block, compiled.size, 1, compiled.file) == 1 &&
+                fflush(compiled.file) == 0,
+            "the block cannot be written");
+    emcsip_directory_free(loaded);
+    for (size_t i = 0; i < LOAD_ROUNDS; i++)
+        opens[i] = seconds_for((struct task){run_national_open, &compiled});
+    fprintf(stderr, "%.0f ms for %zu MB against %.0f ms for %zu MB\n",
+            median(opens, LOAD_ROUNDS) * 1e3, compiled.size / 1000000, load_s * 1e3,
+            strlen(compiled.text) / 1000000);
+    fclose(compiled.file);
+    free(compiled.text);
+    return median(opens, LOAD_ROUNDS) / load_s;
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
@@ -328,6 +381,7 @@ int main(int argc, char **argv)
         {"directory_rows_load", rows_load},
         {"directory_rows_memory", rows_memory},
         {"directory_rows_lookup", rows_lookup},
+        {"directory_open", national_open},
     };
     bool known = false;
 
@@ -336,7 +390,7 @@ int main(int argc, char **argv)
             continue;
         map();
         fprintf(stderr, "%s: ", rows[i].name);
-        printf("%s %.2f\n", rows[i].name, rows[i].ratio());
+        printf("%s %.3f\n", rows[i].name, rows[i].ratio());
         fflush(stdout);
         known = true;
     }

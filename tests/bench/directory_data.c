@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GRID_SIDE = 57, SIDE_EDGES = 5 };
+enum { GRID_SIDE = 57, SIDE_EDGES = 5, FINE_SIDE_EDGES = 500 };
 
 void require(bool holds, const char *what)
 {
@@ -124,6 +124,43 @@ char *map_text(const json_t *features)
     char *text = json_dumps(root, JSON_COMPACT | JSON_REAL_PRECISION(9));
 
     json_decref(root);
+    return text;
+}
+
+/* The same kind of grid in fine detail. As a tree of jansson's it would take a gigabyte. */
+static void print_fine_ring(FILE *out, int column, int row)
+{
+    static const int steps[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const double turn = 2 * M_PI / FINE_SIDE_EDGES;
+    int x = column * FINE_SIDE_EDGES, y = row * FINE_SIDE_EDGES;
+
+    for (int i = 0; i <= 4 * FINE_SIDE_EDGES; i++) {
+        fprintf(out, "%s[%.8f,%.8f]", i ? "," : "", -120 + 0.001 * x + 0.003 * sin(20 * turn * y),
+                20 + 0.001 * y + 0.003 * sin(20 * turn * x));
+        x += steps[i / FINE_SIDE_EDGES % 4][0];
+        y += steps[i / FINE_SIDE_EDGES % 4][1];
+    }
+}
+
+char *national_text(void)
+{
+    char *text;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
+
+    require(out, "out of memory");
+    fputs("{\"type\":\"FeatureCollection\",\"features\":[", out);
+    for (int i = 0; i < GRID_SIDE * GRID_SIDE; i++) {
+        fprintf(out,
+                "%s\n{\"type\":\"Feature\",\"properties\":{\"ServiceURI\":\"sip:psap-%d@psap."
+                "example\"},"
+                "\"geometry\":{\"type\":\"Polygon\",\"coordinates\":[[",
+                i ? "," : "", i);
+        print_fine_ring(out, i % GRID_SIDE, i / GRID_SIDE);
+        fputs("]]}}", out);
+    }
+    fputs("]}\n", out);
+    require(fclose(out) == 0, "out of memory");
     return text;
 }
 

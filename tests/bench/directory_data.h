@@ -19,6 +19,7 @@ json_t *tile_features(const json_t *features, size_t count);
 
 /* The caller frees the texts. */
 char *map_text(const json_t *features);
+char *national_text(void); /* 3,249 districts with 6.5 million vertices */
 char *rows_text(size_t count, size_t psap_count);
 
 /* The cell of row number `row`. */

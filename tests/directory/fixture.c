@@ -84,6 +84,16 @@ const char *refusal(const char *text, size_t line)
     return error.text;
 }
 
+const char *refusal_of_texts(const char *const texts[])
+{
+    static emcsip_error error;
+    emcsip_directory *directory = NULL;
+
+    assert_int_equal(try_texts(texts, &directory, &error), EMCSIP_ERR_SYNTAX);
+    assert_null(directory);
+    return error.text;
+}
+
 const char *warnings_of(const emcsip_directory *directory)
 {
     static char text[65536];
@@ -148,8 +158,12 @@ emcsip_status try_ranking(const emcsip_directory *directory, const struct call *
 {
     const emcsip_location *locations[4];
     const emcsip_cell *cells[4];
-    emcsip_query query = {
-        .size = sizeof query, .service = call->service, .locations = locations, .cells = cells};
+    emcsip_query query = {.size = sizeof query,
+                          .service = call->service,
+                          .test = call->test,
+                          .now_ms = call->now_ms,
+                          .locations = locations,
+                          .cells = cells};
 
     for (size_t i = 0; i < 4 && call->locations[i].size; i++)
         locations[query.location_count++] = &call->locations[i];
@@ -162,7 +176,8 @@ emcsip_status try_ranking(const emcsip_directory *directory, const struct call *
     char *end = ranking->names;
     for (size_t i = 0; i < ranking->count; i++) {
         const char *name = strchr(ranking->psaps[i].uri, ':') + 1;
-        end += sprintf(end, "%s%.*s", i ? " " : "", (int)strcspn(name, "@"), name);
+        end += sprintf(end, "%s%.*s%s", i ? " " : "", (int)strcspn(name, "@"), name,
+                       ranking->psaps[i].test ? "!" : "");
     }
     return status;
 }

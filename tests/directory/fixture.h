@@ -22,6 +22,9 @@
 #define MAP(features) "{'type':'FeatureCollection','features':[" features "]}"
 /* clang-format on */
 
+#define YEAR_2020_MS INT64_C(1577836800000)
+#define YEAR_2030_MS INT64_C(1893456000000)
+
 #define COUNTIES "geo/us-counties-standin.geojson"
 
 emcsip_directory_source source_of(const char *name, const void *bytes, size_t length);
@@ -34,6 +37,10 @@ emcsip_directory *load_examples(void);
 
 /* The text of the error for a source called "a", which must be about `line`. */
 const char *refusal(const char *text, size_t line);
+
+/* The text of the error for up to three texts, about any of them. */
+#define refusal_of(...) refusal_of_texts((const char *const[4]){__VA_ARGS__})
+const char *refusal_of_texts(const char *const texts[]);
 
 /* A line for each. */
 const char *warnings_of(const emcsip_directory *directory);
@@ -56,6 +63,8 @@ emcsip_cell cell_of(const char *mcc, const char *mnc, uint32_t area, uint64_t ce
 /* Each list ends at the first element that is not set. */
 struct call {
     const char *service;
+    bool test;
+    int64_t now_ms;
     emcsip_location locations[4];
     emcsip_cell cells[4];
 };
@@ -63,7 +72,7 @@ struct call {
 struct ranking {
     emcsip_psap psaps[EMCSIP_MAX_CONTACTS];
     size_t count;
-    char names[1024]; /* "west east" */
+    char names[1024]; /* "west east"; a test entry is "echo!" */
 };
 
 /* It asserts nothing, so any thread may call it. */

@@ -105,6 +105,124 @@ TEST(a_load_survives_each_allocation_failing)
     free(map);
 }
 
+/* Tries `attempt` with each of its allocations failing in turn. It frees what it makes. */
+static void survive(emcsip_status (*attempt)(const void *data), const void *data)
+{
+    const size_t held = heap.bytes;
+
+    fail_call(0);
+    assert_ok(attempt(data));
+    assert_true(heap.calls > 0);
+    for (size_t number = heap.calls; number > 0; number--) {
+        fail_call(number);
+        const emcsip_status status = attempt(data);
+        fail_call(0);
+        assert_true(status == EMCSIP_OK || status == EMCSIP_ERR_MEMORY);
+        assert_int_equal(heap.bytes, held);
+    }
+}
+
+static emcsip_status load_every_kind(const void *compiled)
+{
+    static const char map[] =
+        "{\"type\":\"Feature\",\"properties\":{\"name\":\"Gr\xC3\xBCn\",\"ServiceURN\":"
+        "\"responder.fire\",\"Expire\":1893456000000},\"geometry\":{\"type\":\"Polygon\","
+        "\"coordinates\":[[[0,0],[2,0],[2,2],[0,0]]]}}";
+    static const char names[] = "name,uri\nGr\xC3\xBCn,sip:green@x\nSpare,sip:spare@x\n";
+    static const char layers[] = "layer,serves\nresponder.fire,sos.fire\n";
+    size_t size;
+    const void *block = emcsip_directory_block(compiled, &size);
+    const emcsip_directory_source sources[] = {source_of("block", block, size),
+                                               source_of("map", map, sizeof map - 1),
+                                               source_of("names", names, sizeof names - 1),
+                                               source_of("layers", layers, sizeof layers - 1)};
+    emcsip_directory *directory;
+    const emcsip_status status = emcsip_directory_load(sources, 4, &directory, NULL);
+
+    if (status != EMCSIP_OK)
+        return status;
+    assert_string_equal(
+        rank(directory, .service = "urn:service:sos.fire", .locations = {point_at(0.5, 1.5)})
+            ->names,
+        "green");
+    assert_at(directory, point_at(48.2, 16.35), "west");
+    assert_at(directory, ADDRESS({"country", "at"}, {"A1", "Musterland"}), "region");
+    assert_contains(warnings_of(directory), "\"Spare\"");
+    emcsip_directory_free(directory);
+    return status;
+}
+
+TEST(joins_layers_and_blocks_survive_each_allocation_failing)
+{
+    survive(load_every_kind, load_examples());
+}
+
+static emcsip_status check_faulty_map(const void *directory)
+{
+    emcsip_findings *findings;
+    const emcsip_status status = emcsip_directory_check(directory, YEAR_2030_MS, &findings, NULL);
+
+    if (status == EMCSIP_OK) {
+        assert_int_equal(findings->count, 3);
+        emcsip_directory_findings_free(findings);
+    }
+    return status;
+}
+
+static bool has_a_ring(void *data, const emcsip_boundary *boundary)
+{
+    (void)data;
+    assert_true(boundary->ring_count > 0);
+    return true;
+}
+
+static emcsip_status walk_map(const void *directory)
+{
+    return emcsip_directory_walk(directory, NULL, has_a_ring, NULL);
+}
+
+TEST(a_check_and_a_walk_survive_each_allocation_failing)
+{
+    const emcsip_directory *directory =
+        load(MAP(FEATURE("a", POLYGON(RING(0, 0, 3, 3) "," RING(1, 1, 2, 2))) "," FEATURE(
+                 "b", BOX(2.5, 0, 4, 3))),
+             "uri,mcc,expire\nsip:old@x,1,2020-01-01\n");
+
+    survive(check_faulty_map, directory);
+    survive(walk_map, directory);
+}
+
+static emcsip_status ask_lost(const void *directory)
+{
+    const emcsip_location circle = circle_at(48.2, 16.368, 400);
+    const emcsip_query query = {.size = sizeof query,
+                                .locations = (const emcsip_location *[]){&circle},
+                                .location_count = 1};
+    emcsip_lost_server server = {.size = sizeof server, .source = "lost.example"};
+    emcsip_lost_answer *answer = NULL;
+    emcsip_lost *lost = NULL;
+    char *request = NULL;
+    size_t size;
+    emcsip_status status = emcsip_lost_find_service(&query, &request, &size, NULL);
+
+    assert_ok(emcsip_directory_serve_lost(directory, &server));
+    if (status == EMCSIP_OK)
+        status = emcsip_lost_serve(&server, "POST", request, size, YEAR_2030_MS, &answer, NULL);
+    if (status == EMCSIP_OK)
+        status = emcsip_lost_read(answer->body, answer->body_size, YEAR_2030_MS, &lost, NULL);
+    if (status == EMCSIP_OK)
+        assert_string_equal(lost->psaps[0]->uri, "sip:west@psap.example.net");
+    emcsip_lost_free(lost);
+    emcsip_lost_answer_free(answer);
+    emcsip_free(request);
+    return status;
+}
+
+TEST(lost_survives_each_allocation_failing)
+{
+    survive(ask_lost, load_examples());
+}
+
 TEST(a_lookup_survives_each_allocation_failing)
 {
     const emcsip_directory *directory = load_examples();
@@ -171,6 +289,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_load_survives_each_allocation_failing),
+        cmocka_unit_test(joins_layers_and_blocks_survive_each_allocation_failing),
+        cmocka_unit_test(a_check_and_a_walk_survive_each_allocation_failing),
+        cmocka_unit_test(lost_survives_each_allocation_failing),
         cmocka_unit_test(a_lookup_survives_each_allocation_failing),
         cmocka_unit_test(the_selector_names_a_psap_even_without_memory),
         cmocka_unit_test(a_lookup_away_from_borders_allocates_nothing),

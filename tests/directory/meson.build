@@ -15,7 +15,21 @@ wrap_allocations = [
   '-Wl,--wrap=emcsip_ranking_add',
 ]
 
-foreach name : ['area', 'call', 'choice', 'csv', 'geojson', 'memory', 'survey', 'threads']
+foreach name : [
+  'area',
+  'block',
+  'call',
+  'check',
+  'choice',
+  'csv',
+  'data',
+  'entries',
+  'geojson',
+  'lost',
+  'memory',
+  'survey',
+  'threads',
+]
   program = executable(
     'directory_@0@_test'.format(name),
     name + '_test.c',

@@ -36,9 +36,9 @@ static const emcsip_directory *prepare(void)
              .civic_count = 2},
         };
 
-        calls[i] = (struct call){i % 3 ? NULL : "urn:service:sos.fire",
-                                 {locations[i % 4]},
-                                 {cell_of("001", "01", 100, i)}};
+        calls[i] = (struct call){.service = i % 3 ? NULL : "urn:service:sos.fire",
+                                 .locations = {locations[i % 4]},
+                                 .cells = {cell_of("001", "01", 100, i)}};
         expected[i] = *rank_call(reference, calls[i]);
         answered += expected[i].count > 0;
     }
