@@ -4,6 +4,8 @@
 
 #ifdef HAVE_DIRECTORY
 
+#include "cli/check/showing/directory_page.h"
+
 #include <emcsip/directory.h>
 
 #include <stdlib.h>
@@ -217,6 +219,7 @@ static void print_findings(const emcsip_directory *directory, const emcsip_findi
 
 static void check(struct context *context)
 {
+    const char *page = option_value(context, "html");
     emcsip_findings *findings;
     emcsip_error error;
 
@@ -224,6 +227,8 @@ static void check(struct context *context)
     if (emcsip_directory_check(context->directory, context->host.now_ms, &findings, &error) !=
         EMCSIP_OK)
         quit(EXIT_UNREADABLE, "%s", error.text);
+    if (page)
+        write_directory_page(page, context->directory, findings);
     if (context->options.json)
         print_findings_as_json(context->directory, findings);
     else

@@ -117,6 +117,12 @@ class Check(Case):
                          ["gap", "overlap", "expired", "never-matches"])
         self.assertEqual(lines[-1], "5 PSAPs, 4 boundaries and 1 rule: 4 findings")
 
+    def test_the_page_has_the_findings_on_a_map(self):
+        page = self.folder / "page.html"
+        run("directory", "check", *self.faulty(), "--html", page, code=3)
+        for part in "<svg", "no boundary for urn:service:sos", "both serve", "Austria":
+            self.assertIn(part, page.read_text())
+
     def test_json_has_places_and_entries(self):
         done = run("directory", "check", *self.faulty(), "--json", "--now", 1, code=3)
         gap, overlap, row = json.loads(done.stdout)["findings"]

@@ -223,7 +223,9 @@ TEST(the_sample_requests_give_their_facts)
     assert_string_equal(lost->location_id, "DEF 345");
 
     at = read_sample("lost-find-arcband-odd.xml")->location;
-    assert_true(at->position.lat == 39.09659644585462);
+    assert_true(at->shape == EMCSIP_SHAPE_ARCBAND && at->position.lat == 39.09659644585462);
+    assert_true(at->inner_radius_m == 123.12 && at->outer_radius_m == 900);
+    assert_true(at->start_angle_deg == 20 && at->opening_angle_deg == 20);
 
     assert_int_equal(read_sample("lost-list-services.xml")->kind, EMCSIP_LOST_LIST_SERVICES);
     assert_string_equal(lost->service, "urn:service:sos");
