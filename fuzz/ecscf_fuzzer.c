@@ -2,36 +2,128 @@
  * responses, further requests, and anything else for a timeout. */
 #include "harness.h"
 
+#include <strings.h>
+
 struct flow {
-    emcsip_policy *policy;
+    const emcsip_policy *policy;
     emcsip_call *call;
     emcsip_notifier *notifier;
     emcsip_message *request;
 };
 
-static bool was_applied(const emcsip_result *result, const char *id)
+static bool has_withheld(const emcsip_result *result)
 {
     for (size_t i = 0; i < result->step_count; i++)
-        if (strcmp(result->steps[i].id, id) == 0)
-            return result->steps[i].applied;
+        if (strcmp(result->steps[i].id, "5.11.1/privacy") == 0)
+            return result->steps[i].applied && strstr(result->steps[i].reason, "withheld");
     return false;
 }
 
-static void require_no_location(const emcsip_policy *policy, const emcsip_message *sent)
+/* The caller of the seeds, wherever a mutation has moved the number and the position to. */
+#define CALLER "<tel:+13035550142>"
+#define NUMBER "3035550142"
+#define POSITION ":pos>39.7392"
+
+static void require_no_trace(const char *bytes, size_t size, bool of_number)
 {
-    static const char *const names[] = {"Geolocation", "P-Access-Network-Info",
-                                        "Cellular-Network-Info"};
+    ENSURE(!size || !memmem(bytes, size, POSITION, strlen(POSITION)));
+    ENSURE(!size || !of_number || !memmem(bytes, size, NUMBER, strlen(NUMBER)));
+}
+
+static bool starts_with_any(const char *line, size_t length, const char *prefixes)
+{
+    for (size_t size; (size = strcspn(prefixes, " ")); prefixes += size + (prefixes[size] == ' '))
+        if (size <= length && strncasecmp(line, prefixes, size) == 0)
+            return true;
+    return false;
+}
+
+/* `exempt` lists how the lines start that no proxy can change, with the lines that continue them.
+ */
+static void require_clean_lines(const char *text, size_t size, const char *exempt, bool of_number)
+{
+    bool is_exempt = false;
+
+    for (const char *end = text + size; text < end;) {
+        const char *feed = memchr(text, '\n', (size_t)(end - text));
+        const size_t length = (size_t)((feed ? feed + 1 : end) - text);
+
+        if (*text != ' ' && *text != '\t') /* a compact name may have white space after it */
+            is_exempt = starts_with_any(text, length, exempt) || (length > 1 && text[1] <= ' ');
+        if (!is_exempt)
+            require_no_trace(text, length, of_number);
+        text += length;
+    }
+}
+
+static bool has_type(const emcsip_part *part, const char *type)
+{
+    return starts_with_any(part->type, part->type_length, type);
+}
+
+static bool is_msd(const emcsip_message *message, const emcsip_part *part)
+{
+    return has_type(part, EMCSIP_MSD_TYPE) ||
+           (part->content_size <= EMCSIP_MAX_MSD_READ && part->content_id &&
+            emcsip_message_header(message, "Call-Info", 0, NULL));
+}
+
+/* Searches every header line, and every part as it is decoded. doc/privacy.md has what is exempt.
+ */
+static void require_privacy(const emcsip_message *received, const emcsip_message *sent)
+{
+    static const char opaque[] =
+        "Via Route Record-Route Call-ID CSeq RSeq RAck Content-Length Content-Encoding Replaces "
+        "Join "
+        "Target-Dialog Session-ID SIP- P-Charging- P-Asserted-Identity From To Contact "
+        "v: i: l: e: f: t: m:";
+    size_t size = 0;
+    size_t body_size;
+    const char *asserted =
+        received ? emcsip_message_header(received, "P-Asserted-Identity", 0, &size) : NULL;
+    const bool of_number = size == strlen(CALLER) && memcmp(asserted, CALLER, size) == 0;
+    const char *bytes = emcsip_message_bytes(sent, &size);
+    const char *fields = strchr(bytes, '\n');
+    const bool is_text = strcasecmp(emcsip_message_method(sent), "MESSAGE") == 0;
+    emcsip_part part = EMCSIP_PART_INIT;
+
+    emcsip_message_body(sent, &body_size);
+    require_clean_lines(fields, size - body_size - (size_t)(fields - bytes), opaque, of_number);
+    for (size_t i = 0; emcsip_message_part_at(sent, i, &part); i++) {
+        const bool is_sdp = has_type(&part, "application/sdp application/trickle-ice-sdpfrag");
+        const bool may_tell = (is_text && has_type(&part, "text/plain")) || is_msd(sent, &part);
+
+        ENSURE(!part.is_location && (!part.is_undecoded || is_sdp));
+        if (is_sdp && !part.is_undecoded)
+            require_clean_lines(part.content, part.content_size,
+                                "v= c= b= t= r= z= k= m=", of_number);
+        else
+            require_no_trace(part.content, part.content_size, of_number && !is_sdp && !may_tell);
+    }
+}
+
+/* Of locations only an MSD's is left; and the offer is still there. */
+static void require_offer_without_location(const emcsip_policy *policy,
+                                           const emcsip_message *received,
+                                           const emcsip_message *sent)
+{
+    static const char *const names[] = {"Geolocation", "P-Access-Network-Info", "Identity",
+                                        "Cellular-Network-Info", "P-Preferred-Identity"};
+    emcsip_part part = EMCSIP_PART_INIT;
     emcsip_result *seen;
-    size_t size;
 
     for (size_t i = 0; i < sizeof names / sizeof names[0]; i++)
-        ENSURE(!emcsip_message_header(sent, names[i], 0, &size));
-    ENSURE(!emcsip_message_part(sent, "application/pidf+xml", 0, &size));
+        ENSURE(!emcsip_message_header(sent, names[i], 0, NULL));
     MUST(emcsip_inspect(policy, next_host(), sent, &seen));
-    ENSURE(seen->facts->location_count + seen->facts->location_uri_count +
-               seen->facts->cell_count ==
-           0);
+    ENSURE(seen->facts->location_uri_count + seen->facts->cell_count == 0);
+    for (size_t i = 0; i < seen->facts->location_count; i++)
+        ENSURE(seen->facts->locations[i]->origin == EMCSIP_ORIGIN_VEHICLE);
     emcsip_result_free(seen);
+
+    for (size_t i = 0; received && emcsip_message_part_at(received, i, &part); i++)
+        if (part.type_length == strlen("application/sdp") && has_type(&part, "application/sdp") &&
+            starts_with_any(part.content, part.content_size, "v=0\r\n"))
+            ENSURE(emcsip_message_part(sent, "application/sdp", 0, NULL));
 }
 
 /* Checks and frees a result, and tells whether it was a further attempt. */
@@ -39,12 +131,15 @@ static bool conclude(struct flow *flow, emcsip_result *result, const emcsip_mess
                      const emcsip_message *response)
 {
     const bool forwards = result->action == EMCSIP_ACTION_FORWARD;
-    emcsip_message *sent = check_result(result, forwards                                ? request
-                                                : result->action == EMCSIP_ACTION_RELAY ? response
-                                                                                        : NULL);
+    const emcsip_message *received = forwards                                ? request
+                                     : result->action == EMCSIP_ACTION_RELAY ? response
+                                                                             : NULL;
+    emcsip_message *sent = check_result(result, received);
 
-    if (sent && forwards && result->next_hop && was_applied(result, "5.11.1/privacy"))
-        require_no_location(flow->policy, sent);
+    if (sent && has_withheld(result)) {
+        require_privacy(received, sent);
+        require_offer_without_location(flow->policy, received, sent);
+    }
     if (forwards && result->timeout_ms >= 0)
         ENSURE(result->next_hop && emcsip_psap_uri_is_valid(result->next_hop_uri));
     MUST(emcsip_notifier_observe(flow->policy, next_host(), flow->notifier, flow->call));
@@ -104,7 +199,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     rewind_host();
     next_piece(&input, &piece);
-    flow.policy = policy_with(piece);
+    flow.policy = shared_policy(piece);
     MUST(emcsip_call_new(NULL, &flow.call));
     MUST(emcsip_notifier_new(NULL, &flow.notifier));
     for (int count = 0; count < 12 && next_piece(&input, &piece); count++) {
@@ -128,6 +223,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     emcsip_message_free(flow.request);
     emcsip_notifier_free(flow.notifier);
     emcsip_call_free(flow.call);
-    emcsip_policy_free(flow.policy);
     return 0;
 }

@@ -49,14 +49,14 @@ static void through_osip(const emcsip_policy *policy, emcsip_result *result)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static emcsip_policy *policy;
+    static const emcsip_policy *policy;
     emcsip_message *message = message_from((struct input){(const char *)data, size});
     size_t kept;
 
     if (!policy) {
         osip_trace_initialize_func(TRACE_LEVEL0, ignore_trace);
         parser_init();
-        policy = policy_with((struct input){0});
+        policy = shared_policy((struct input){0});
     }
     rewind_host();
     if (message)

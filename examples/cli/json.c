@@ -81,8 +81,18 @@ static json_t *evidence_of(const emcsip_result *result)
     return text_or_null(result->psap ? emcsip_evidence_name(result->evidence) : NULL);
 }
 
+static json_t *fetch_as_json(const emcsip_fetch *fetch)
+{
+    return json_pack("{s:s, s:s, s:o, s:s?, s:s?, s:s?, s:I, s:I}", "kind",
+                     fetch->kind == EMCSIP_FETCH_HELD ? "held" : "lost", "method", fetch->method,
+                     "url", text_or_null(fetch->url), "content_type", fetch->content_type, "accept",
+                     fetch->accept, "body", fetch->body, "max_size", (json_int_t)fetch->max_size,
+                     "timeout_ms", (json_int_t)fetch->timeout_ms);
+}
+
 static json_t *result_as_json(const struct context *context, const emcsip_result *result)
 {
+    static const char *const timers[] = {"keep", "arm", "stop"};
     const emcsip_keepalive *keepalive = result->keepalive;
     json_t *steps = json_array();
     json_t *object =
@@ -96,6 +106,13 @@ static json_t *result_as_json(const struct context *context, const emcsip_result
                   (json_int_t)result->session_expires_s, "log", result->log);
 
     set_bytes(object, "message", "message_base64", result->message, result->message_size);
+    json_object_set_new(object, "timer", json_string(timers[result->timer]));
+    json_object_set_new(object, "token", text_or_null(result->token));
+    json_object_set_new(object, "last_attempt", json_boolean(result->is_last_attempt));
+    json_object_set_new(object, "fetch",
+                        result->fetch ? fetch_as_json(result->fetch) : json_null());
+    if (result->advice)
+        json_object_set_new(object, "advice", advice_as_json(result->advice));
     if (keepalive)
         json_object_set_new(object, "keepalive",
                             json_pack("{s:b, s:b, s:b, s:I, s:I}", "behind_nat",

@@ -74,19 +74,23 @@ struct text date_for_sip(struct arena *arena, int64_t ms)
     return end_with_time(&out, &date, " GMT");
 }
 
-/* Takes `width` digits within a range, and then `after`. */
-static bool take(struct text *text, size_t width, unsigned min, unsigned max, const char *after,
-                 unsigned *number)
+/* Takes `width` digits within a range, and then `after`. Every location has a time, so this is left
+ * for the compiler to unroll. */
+static ALWAYS_INLINE bool take(struct text *text, size_t width, unsigned min, unsigned max,
+                               const char *after, unsigned *number)
 {
-    uint64_t value;
+    const size_t length = width + strlen(after);
 
-    if (text->length < width || !text_to_number(text_head(*text, width), max, &value) ||
-        value < min ||
-        !text_equal(text_head(text_skip(*text, width), strlen(after)), text_of(after)))
+    if (text->length < length || memcmp(text->at + width, after, length - width) != 0)
         return false;
-    *text = text_skip(*text, width + strlen(after));
-    *number = (unsigned)value;
-    return true;
+    *number = 0;
+    for (size_t i = 0; i < width; i++) {
+        if (!is_digit(text->at[i]))
+            return false;
+        *number = *number * 10 + (unsigned)(text->at[i] - '0');
+    }
+    *text = text_skip(*text, length);
+    return *number >= min && *number <= max;
 }
 
 static int64_t take_fraction_ms(struct text *text)

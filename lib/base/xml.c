@@ -249,30 +249,6 @@ emcsip_status xml_read_mended(struct arena *arena, struct text bytes, const stru
     return parse(arena, xml_mend(arena, decode(arena, bytes, NULL)), root, NULL);
 }
 
-const struct xml_node *xml_child(const struct xml_node *node, const char *name)
-{
-    const struct text wanted = text_of(name);
-
-    for (node = node ? node->children : NULL; node; node = node->next)
-        if (text_same(node->name, wanted))
-            return node;
-    return NULL;
-}
-
-struct text xml_child_text(const struct xml_node *node, const char *name)
-{
-    node = xml_child(node, name);
-    return node ? node->text : NO_TEXT;
-}
-
-struct text xml_attribute(const struct xml_node *node, const char *name)
-{
-    for (size_t i = 0; node && i < node->attribute_count; i++)
-        if (text_is(node->attributes[i].name, name))
-            return node->attributes[i].value;
-    return NO_TEXT;
-}
-
 const struct xml_node *xml_next(const struct xml_node *node)
 {
     const struct xml_node *next = node->next;

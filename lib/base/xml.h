@@ -35,10 +35,32 @@ emcsip_status xml_read(struct arena *arena, struct text bytes, const struct xml_
 /* For a document that xml_read() found not to be well-formed: reads what xml_mend() makes of it. */
 emcsip_status xml_read_mended(struct arena *arena, struct text bytes, const struct xml_node **root);
 
-/* These three take a NULL node, so that look-ups can be chained. */
-const struct xml_node *xml_child(const struct xml_node *node, const char *name);
-struct text xml_child_text(const struct xml_node *node, const char *name);
-struct text xml_attribute(const struct xml_node *node, const char *name);
+/* These three take a NULL node, so that look-ups can be chained. They are inline, since a literal
+ * name then compiles to a few comparisons. */
+
+static ALWAYS_INLINE const struct xml_node *xml_child(const struct xml_node *node, const char *name)
+{
+    const struct text wanted = text_of(name);
+
+    for (node = node ? node->children : NULL; node; node = node->next)
+        if (text_same(node->name, wanted))
+            return node;
+    return NULL;
+}
+
+static ALWAYS_INLINE struct text xml_child_text(const struct xml_node *node, const char *name)
+{
+    node = xml_child(node, name);
+    return node ? node->text : NO_TEXT;
+}
+
+static ALWAYS_INLINE struct text xml_attribute(const struct xml_node *node, const char *name)
+{
+    for (size_t i = 0; node && i < node->attribute_count; i++)
+        if (text_is(node->attributes[i].name, name))
+            return node->attributes[i].value;
+    return NO_TEXT;
+}
 
 /* The next sibling of the same name, or NULL. */
 const struct xml_node *xml_next(const struct xml_node *node);

@@ -223,12 +223,12 @@ static bool simplify(emcsip_location *location)
     circle.radius_m = enclosing_radius_m(location);
     become(&point, EMCSIP_SHAPE_POINT);
 
-    if (!location_fault(&flat))
+    if (!geometry_fault(&flat))
         *location = flat;
-    else if (!location_fault(&circle))
+    else if (!geometry_fault(&circle))
         *location = circle;
     else if (location->shape != EMCSIP_SHAPE_ARCBAND && !shape_has_ring(location->shape) &&
-             !location_fault(&point))
+             !geometry_fault(&point))
         *location = point;
     else
         return false;
@@ -269,7 +269,7 @@ emcsip_status gml_read(struct arena *arena, const struct xml_node *node, emcsip_
             become(location, form->footprint);
 
         const char *of_measure = read_measures(&reader);
-        fault = location_fault(location);
+        fault = geometry_fault(location);
         if (fault && simplify(location)) {
             const char *name = emcsip_shape_name(location->shape);
 

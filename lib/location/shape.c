@@ -132,6 +132,13 @@ static const char *size_fault(const emcsip_location *location)
     return NULL;
 }
 
+const char *geometry_fault(const emcsip_location *location)
+{
+    const char *fault = place_fault(location);
+
+    return fault ? fault : size_fault(location);
+}
+
 const char *location_fault(const emcsip_location *location)
 {
     if (!HAS_MEMBERS(location, retention_expiry) || (size_t)location->shape > EMCSIP_SHAPE_CIVIC ||
@@ -143,11 +150,7 @@ const char *location_fault(const emcsip_location *location)
     if ((location->timestamp && !is_date_time(text_of(location->timestamp))) ||
         (location->retention_expiry && !is_date_time(text_of(location->retention_expiry))))
         return "a time is not an xs:dateTime";
-    if (location->shape == EMCSIP_SHAPE_CIVIC)
-        return civic_fault(location);
-
-    const char *fault = place_fault(location);
-    return fault ? fault : size_fault(location);
+    return location->shape == EMCSIP_SHAPE_CIVIC ? civic_fault(location) : geometry_fault(location);
 }
 
 static bool address_is_same(const emcsip_location *a, const emcsip_location *b)

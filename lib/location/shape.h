@@ -41,6 +41,9 @@ bool is_date_time(struct text text);
 /* What is wrong with a location, or NULL. */
 const char *location_fault(const emcsip_location *location);
 
+/* The same for its shape alone. */
+const char *geometry_fault(const emcsip_location *location);
+
 /* Whether two sound locations are one place, to within what writing one out again may change. */
 bool location_is_same(const emcsip_location *a, const emcsip_location *b);
 

@@ -117,7 +117,7 @@ static emcsip_query query_without_places(struct run *run, const struct location_
                                     : SOS_URN,
         .request = location_info->request,
         .test = facts->test,
-        .now_ms = run->host->now_ms,
+        .now_ms = run_wall_ms(run),
     };
 }
 

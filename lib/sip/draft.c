@@ -76,6 +76,7 @@ static const char *reason_phrase(int status)
         {469, "Bad Info Package"},
         {480, "Temporarily Unavailable"},
         {481, "Call/Transaction Does Not Exist"},
+        {482, "Loop Detected"},
         {487, "Request Terminated"},
         {489, "Bad Event"},
         {500, "Server Internal Error"},

@@ -48,11 +48,12 @@ static bool read_delimiter(struct text text, const char *found, size_t length,
 
 static bool find_delimiter(struct text text, struct text boundary, struct delimiter *delimiter)
 {
-    struct text line;
-
     /* Lines are searched, not bytes, so that a boundary of dashes cannot make this quadratic. */
-    for (struct text rest = text; boundary.length && text_next_line(&rest, &line);) {
-        line = text_trim(line);
+    for (struct text rest = text; boundary.length && rest.length;) {
+        struct text line = text_cut(&rest, '\n');
+
+        while (line.length && is_space(line.at[0]))
+            line = text_skip(line, 1);
         if (line.length >= boundary.length + 2 && line.at[0] == '-' &&
             memcmp(line.at + 2, boundary.at, boundary.length) == 0 &&
             read_delimiter(text, line.at + 2, boundary.length, delimiter))

@@ -1,6 +1,6 @@
 /* Each limit is met exactly, and input past it gets a clear answer. The whole program runs under a
  * cap on memory and processor time, which anything worse than linear would hit. */
-#include "support/rig.h"
+#include "sip/bytes.h"
 
 #include <sys/resource.h>
 
@@ -96,6 +96,76 @@ CASE(xml_has_64_levels_1000_vertices_and_no_dtd)
                     "DTD");
 }
 
+#define GZIPPED_PIDF "Content-Type: application/pidf+xml\nContent-Encoding: gzip\n"
+
+static struct text padded_pidf(size_t size)
+{
+    return compressed(CAT(TEXT(LRF_PIDF), filler(' ', size - strlen(LRF_PIDF))), GZIP);
+}
+
+CASE(a_body_has_256_kib_when_it_is_decoded)
+{
+    for (size_t more = 0; more <= 1; more++) {
+        facts_of(carrying("INVITE", GZIPPED_PIDF, padded_pidf(262144 + more)));
+        assert_int_equal(rig.result->facts->location_count, 1 - more);
+        assert_contains(warnings(), more ? "decoded, it is past the limit of 256 KiB" : "");
+        facts_of(carrying("INVITE", MULTIPART,
+                          PARTS(part_of(GZIPPED_PIDF, padded_pidf(200000)),
+                                part_of(GZIPPED_PIDF, padded_pidf(62144 + more)))));
+        assert_int_equal(rig.result->facts->location_count, 2 - more);
+    }
+}
+
+/* Members of a megabyte each, as many as a message has room for. */
+static struct text bomb(size_t members)
+{
+    const struct text member = compressed(filler('\n', 1 << 20), GZIP);
+    struct text whole = member;
+
+    for (size_t count = 1; count < members; count *= 2)
+        whole = CAT(whole, whole);
+    return whole;
+}
+
+CASE(a_bomb_costs_neither_memory_nor_time_nor_the_call)
+{
+    const struct text offer = compressed(CAT(SDP_PART, TEXT("--b\r\n\r\n")), GZIP);
+    struct text many = part_of("Content-Type: application/sdp\nContent-Encoding: gzip\n", bomb(1));
+
+    for (int i = 0; i < 7; i++)
+        many = CAT(many, many);
+
+    const struct {
+        const char *lines;
+        struct text body;
+    } rows[] = {
+        {"Content-Encoding: gzip\n", CAT(offer, bomb(128))},
+        {"Content-Encoding: gzip, gzip\n", compressed(CAT(offer, bomb(128)), GZIP)},
+        {"", PARTS(many, SDP_PART)},
+        {"", PARTS(part_of(GZIPPED_PIDF, bomb(128)), SDP_PART)},
+    };
+
+    set("ecscf.privacy=honour");
+    EACH (rows, i) {
+        route(carrying("INVITE", format("%s" MULTIPART, rows[i].lines), rows[i].body));
+        assert_contains(warnings(), "past the limit");
+        assert_same_bytes(body_of(sent()), rows[i].body);
+        route(carrying("INVITE", format("Privacy: id\n%s" MULTIPART, rows[i].lines), rows[i].body));
+        assert_string_equal(body(), SDP_CRLF);
+    }
+}
+
+CASE(xml_that_is_built_to_be_slow_to_mend_is_not)
+{
+    static const char *const pieces[] = {"&&&&&&&&&&", "<a></b>x", "</a>",       "<a b='",   "<!--",
+                                         "<a>",        "<a/><a/>", "<a b%zu=1 ", "<![CDATA["};
+
+    EACH (pieces, i)
+        assert_read(format("--b0\nContent-Type: application/pidf+xml\n\n<p>&%s\n--b0--",
+                           repeated(pieces[i], 19000)),
+                    "was ignored");
+}
+
 CASE(a_3xx_has_32_contacts)
 {
     unsigned attempts = 0;
@@ -143,6 +213,7 @@ CASE(input_that_is_built_to_be_slow_is_not)
     EACH (lines, i) {
         const char *line = format(lines[i][0], repeated(lines[i][1], 19000));
 
+        new_call();
         route(located_invite(line));
         assert_action(FORWARD);
         respond(300, format("%sContact: <sip:b@p>\n", line));
@@ -152,6 +223,7 @@ CASE(input_that_is_built_to_be_slow_is_not)
         assert_int_equal(rig.result->status, 300);
     }
     EACH (bodies, i) {
+        new_call();
         route(request_with("INVITE", "tel:112",
                            format("Privacy: id\nContent-Type: multipart/mixed;boundary=%s\n",
                                   i ? "b" : repeated("-", 20000)),
