@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Usage: tests/bench/kamailio.sh [CALLS]
-# The Kamailio module under load: prints NAME RATIO lines. 50,000 calls take about eight minutes.
+# Usage: tests/bench/kamailio.sh [--brief] [cpu] [rate] [held]
+# The Kamailio module under load: prints NAME VALUE lines. All three rows take some eight minutes.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source examples/common/setup.sh

@@ -2,6 +2,7 @@
 
 import re
 
+import contenders
 import scenarios
 from lab import CONFIGS, EXAMPLES
 from network import FIRST_REFERENCE
@@ -94,3 +95,8 @@ def test_script_and_library_edit_the_same_lines(net):
         assert response.one("P-Asserted-Identity").startswith("<tel:112")
         assert "stray" not in response.text
     ecscf.await_log("an edit of the script's gives way to step 5.11.1/privacy")
+
+
+def test_benchmark_compares_like_with_like(net):
+    for name in "module", "script":
+        contenders.check_routing(net, contenders.start(net, name))

@@ -1,9 +1,12 @@
 """What becomes of a call when something fails (5.11.3). From NEAR_EAST the ranking is west, east,
 and then the default PSAP."""
 
+import time
+
 import scenarios
+from agents import Agent, Call
 from network import DOMAIN, FIRST_REFERENCE, SHORT_MS
-from runner import over
+from runner import lasts, over
 from scenarios import CALLER, NEAR_EAST, RINGING, Caller, refuses, waits_for_cancel
 
 BOTH = over("udp", "tcp")
@@ -34,7 +37,7 @@ def test_503(net):
 
 @BOTH
 def test_silent_psap(net):
-    net.ecscf(psap_timeout_ms=SHORT_MS)
+    net.ecscf()
     west, east = net.psap("west", scenarios.is_silent()), net.psap("east")
     net.call(Caller(NEAR_EAST).hangs_up())
     assert west.first("INVITE").list("Route") == [net.route("west")]
@@ -43,7 +46,7 @@ def test_silent_psap(net):
 
 @BOTH
 def test_psap_that_is_not_there(net):
-    net.ecscf(psap_timeout_ms=SHORT_MS)
+    net.ecscf()
     east = net.psap("east")
     net.call(Caller(NEAR_EAST).hangs_up())
     assert east.finish().first("INVITE").list("Route") == [net.route("east")]
@@ -79,6 +82,58 @@ def test_psap_that_rings_for_ever(net):
     assert default.finish().received("BYE")
 
 
+def next_attempt_comes_after(net, provisional, seconds):
+    ue, west, east = (Agent(net, name, [net.core]) for name in ("ue", "west", "east"))
+    dialled = ue.dial(NEAR_EAST)
+    invite = west.receive("INVITE")
+    west.respond(invite, "100 Trying")
+    if provisional:
+        time.sleep(0.7)
+        west.respond(invite, provisional)
+    start = time.monotonic()
+    west.respond(west.receive("CANCEL"), "200 OK")
+    west.respond(invite, "487 Request Terminated")
+    Call(ue, east, dialled=dialled).hang_up()
+    assert seconds - 0.2 < time.monotonic() - start < seconds + 1
+
+
+@BOTH
+@lasts(9)
+def test_psap_that_sends_only_100(net):
+    ecscf = net.ecscf()
+    next_attempt_comes_after(net, None, 8)
+    assert ecscf.call_lines()[0]["attempts"][0]["result"] == "no_ringing"
+
+
+@BOTH
+def test_psap_that_rings_for_too_long(net):
+    """This timer ends before the one that it replaces."""
+    ecscf = net.ecscf(answer_timeout_ms=SHORT_MS)
+    next_attempt_comes_after(net, "180 Ringing", SHORT_MS / 1000)
+    assert ecscf.call_lines()[0]["attempts"][0]["result"] == "no_answer"
+
+
+@lasts(5)
+def test_no_timer_ends_the_last_attempt(net):
+    net.ecscf(progress_timeout_ms=SHORT_MS, answer_timeout_ms=SHORT_MS,
+              after=f'modparam("tm", "fr_inv_timer", {SHORT_MS})')
+    ue, default = Agent(net, "ue"), Agent(net, "default")
+    dialled = ue.dial("17.000000")
+    invite = default.receive("INVITE")
+    for provisional in "100 Trying", "182 Queued":
+        default.respond(invite, provisional)
+        assert not default.heard("CANCEL", SHORT_MS / 1000 + 0.7)
+    Call(ue, default, dialled=dialled, invite=invite)
+
+
+def test_503_of_the_last_psap_does_not_go_upstream(net):
+    net.ecscf()
+    ue, default = Agent(net, "ue"), Agent(net, "default")
+    ue.dial("17.000000")
+    default.respond(default.receive("INVITE"), UNAVAILABLE, ["Retry-After: 600"])
+    assert not ue.receive("SIP/2.0 500").all("Retry-After")
+
+
 @BOTH
 def test_abandoned_psap_answers_after_all(net):
     ecscf = net.ecscf(psap_timeout_ms=SHORT_MS)
@@ -87,21 +142,22 @@ def test_abandoned_psap_answers_after_all(net):
     caller = net.call(Caller(NEAR_EAST).hangs_up())
     assert west.finish().received("BYE") and east.finish().received("CANCEL")
     assert "desk" not in caller.first("SIP/2.0 200").one("P-Asserted-Identity")
+    assert [line["psap"] for line in ecscf.call_lines()] == [net.uri("west")]
     ecscf.await_counter("live_calls", 0)
 
 
 def lrf_fails(net, scenario):
-    ecscf = net.ecscf(lrf=net.uri("lrf"), lrf_timeout_ms=SHORT_MS)
-    lrf, default = net.psap("lrf", scenario), net.psap("default")
+    ecscf = net.ecscf(lrf=net.uri("lrf"))
+    lrf, west = net.psap("lrf", scenario), net.psap("west")
     net.call()
 
-    asked, invite = lrf.first("INVITE"), default.finish().first("INVITE")
+    asked, invite = lrf.first("INVITE"), west.finish().first("INVITE")
     assert asked.list("Route") == [net.route("lrf")]
     assert asked.one("P-Charging-Vector") == f'icid-value=icid-1;orig-ioi="Type 3{DOMAIN}"'
-    assert invite.list("Route") == [net.route("default")]
+    assert invite.list("Route") == [net.route("west")]
     assert invite.list("P-Asserted-Identity") == [f"<tel:{CALLER}>"]
     assert not invite.all("P-Charging-Vector")
-    assert ecscf.counter("default_psap") == 1
+    assert ecscf.counter("failovers") == 1
     return lrf
 
 
@@ -134,17 +190,21 @@ def test_all_psaps_refuse(net):
 
 
 @BOTH
+@lasts(41)
 def test_all_psaps_are_silent(net):
-    ecscf, lrf = net.ecscf_and_lrf(psap_timeout_ms=SHORT_MS)
+    """The last is given the 32 s of timer B."""
+    ecscf, lrf = net.ecscf_and_lrf()
     psaps = [net.psap(name, scenarios.is_silent()) for name in ("west", "east", "default")]
-    net.call(Caller(NEAR_EAST).gets(408))
+    start = time.monotonic()
+    net.dial(Caller(NEAR_EAST).gets(408)).finish(60)
+    assert time.monotonic() - start > 39
     for psap in psaps:
         assert psap.first("INVITE").list("Route") == [net.route(psap.name)]
     assert_all_is_freed(ecscf, lrf)
 
 
 def test_more_psaps_than_branches(net):
-    """tm allows 12 branches. The last of them is kept for the default PSAP."""
+    """tm allows 12 branches. The last is kept for the default PSAP, and one finds TCP refused."""
     uris = [net.uri("busy").replace("busy@", f"desk{number}@") for number in range(25)]
     net.write("psaps", "\n".join(["uri", *uris, ""]))
     net.ecscf()
@@ -152,7 +212,7 @@ def test_more_psaps_than_branches(net):
     default = net.psap("default")
     net.call()
     tried = dict.fromkeys(invite.one("Route") for invite in busy.received("INVITE"))
-    assert list(tried) == [f"<{uri};lr>" for uri in uris[:11]]
+    assert list(tried) == [f"<{uri};lr>" for uri in uris[:10]]
     assert default.finish().first("INVITE").list("Route") == [net.route("default")]
 
 
@@ -178,26 +238,3 @@ def test_cancel_during_failover(net):
     assert_all_is_freed(ecscf, lrf)
     assert not default.received()
     assert (ecscf.counter("failovers"), ecscf.counter("default_psap")) == (1, 0)
-
-
-def library_fails(net, hop, **keys):
-    """The library refuses a message of more than 512 header lines; Kamailio does not."""
-    ecscf = net.ecscf(**keys)
-    psap = net.psap(hop)
-    net.call(Caller(headers=["A: b"] * 520).hangs_up())
-    invite = psap.finish().first("INVITE")
-    assert invite.list("Route") == [net.route(hop)]
-    assert ecscf.address in invite.one("Record-Route")
-    assert ecscf.counter("errors") == 1
-    ecscf.await_log("past the limit of 512 header lines")
-    return invite
-
-
-@BOTH
-def test_library_fails(net):
-    assert library_fails(net, "default").uri == "urn:service:sos"
-
-
-def test_library_fails_and_the_default_psap_is_in_the_pstn(net):
-    number = "tel:+4315551000"
-    assert library_fails(net, "bgcf", default_psap=number, bgcf=net.uri("bgcf")).uri == number

@@ -3,18 +3,10 @@
 import re
 
 import scenarios
-from lab import EXAMPLES, Kamailio, RpcError, wait_until
+from lab import EXAMPLES, Kamailio, wait_until
 from network import FIRST_REFERENCE
 from runner import over
 from scenarios import IN_EAST, LATITUDE, NEAR_EAST, Caller
-
-
-def refusal(node, *command):
-    try:
-        node.rpc(*command)
-    except RpcError as error:
-        return str(error)
-    raise AssertionError(f"{command} did not fail")
 
 
 def test_policy_by_modparam_overrides_the_file(net):
@@ -35,6 +27,8 @@ def test_mistakes_stop_the_start(net):
         ('modparam("emcsip", "subscribe", "some")', "must be call, all or none"),
         ('modparam("emcsip", "policy_file", "absent.ini")', "absent.ini: No such file"),
         (f'modparam("emcsip", "psap_file", "{broken}")', "broken.csv:2:"),
+        ('modparam("emcsip", "peers", "192.0.2.0/33")', "which is no IP address"),
+        ('modparam("emcsip", "peers", "::1, pcscf.invalid")', '"pcscf.invalid", which is no IP'),
         ('route[X] { $var(x) = $emcsip(colour); }', "there is no $emcsip(colour)"),
     ]):
         node = Kamailio(net, f"node{number}", EXAMPLES / "ecscf.cfg", files, after=line)
@@ -93,9 +87,9 @@ def test_psap_reload_under_traffic(net):
     net.write_map(west=net.uri("other"))
     ecscf.rpc("emcsip.reload_psaps")
     net.write("psaps", '{"type": "FeatureCollection",\n"features": [}')
-    assert "psaps:2:" in refusal(ecscf, "emcsip.reload_psaps")
+    assert "psaps:2:" in ecscf.refusal("emcsip.reload_psaps")
     net.write("psaps", '{"type": "FeatureCollection", "features": []}')
-    assert "no PSAP" in refusal(ecscf, "emcsip.reload_psaps")
+    assert "no PSAP" in ecscf.refusal("emcsip.reload_psaps")
     before = len(west.received("INVITE"))
     caller = net.call(calls=40)
     assert len(west.received("INVITE")) == before
@@ -120,7 +114,7 @@ def test_policy_reload_under_traffic(net):
     for node in ecscf, lrf:
         node.rpc("emcsip.reload_policy")
         net.write_policy(node.name, node.name, colour="red")
-        assert re.search(rf"{node.name}\.ini:\d+: .*colour", refusal(node, "emcsip.reload_policy"))
+        assert re.search(rf"{node.name}\.ini:\d+: .*colour", node.refusal("emcsip.reload_policy"))
     assert lrf.counter("references") == 100
     net.call(calls=40)
     for invite in west.received("INVITE")[-40:]:
@@ -138,8 +132,8 @@ def test_freeing_a_reference_by_hand(net):
     ecscf, lrf = net.ecscf_and_lrf()
     net.psap("west")
     net.call(Caller().stays())
-    assert "No call holds" in refusal(lrf, "emcsip.free_reference", "tel:+4315550001")
+    assert "No call holds" in lrf.refusal("emcsip.free_reference", "tel:+4315550001")
     assert lrf.counter("references_in_use") == 1
     lrf.rpc("emcsip.free_reference", FIRST_REFERENCE)
     assert lrf.counter("references_in_use") == 0
-    assert "no LRF" in refusal(ecscf, "emcsip.references")
+    assert "no LRF" in ecscf.refusal("emcsip.references")

@@ -5,7 +5,7 @@ import re
 import scenarios
 from lab import CONFIGS, PORT, Kamailio, wait_until
 from network import DOMAIN, FIRST_REFERENCE
-from runner import over
+from runner import over, under_load
 from scenarios import CALLER, IN_EAST, IN_FAR, IN_WEST, Caller
 
 EVERY_WAY = over("udp", "tcp", "udp-tcp", "tcp-udp")
@@ -44,7 +44,7 @@ def test_direct_routing(net):
         answer.one("P-Charging-Vector").split(";"))
     assert ecscf.counter("answered") == 1
     ecscf.await_counter("live_calls", 0)
-    assert not re.search("ERROR|WARNING", ecscf.log()), ecscf.log()
+    assert not ecscf.complaints(), ecscf.log()
     ecscf.stop()
 
 
@@ -111,7 +111,7 @@ def test_lrf_routing_and_bye_from_the_caller(net):
         node.await_counter(counter, 0)
     assert lrf.records("emcsip.references") == []
     for node in ecscf, lrf:
-        assert not re.search("ERROR|WARNING", node.log()), node.log()
+        assert not node.complaints(), node.log()
         node.stop()
 
 
@@ -126,6 +126,7 @@ def test_bye_from_the_psap(net):
     ecscf.await_counter("live_calls", 0)
 
 
+@under_load
 @over("udp", "tcp")
 def test_one_subscription_for_all_calls(net):
     ecscf = net.ecscf(lrf=net.uri("lrf"))
@@ -172,8 +173,8 @@ def test_eatf(net):
     assert invite.one("Anchored-With") == f'icid-value=icid-1;orig-ioi="Type 3{DOMAIN}"'
     assert invite.list("Route") == [net.route("west")]
     assert invite.list("P-Asserted-Identity") == [f"<{FIRST_REFERENCE}>"]
-    assert [re.search(r"[\d.]+", entry).group() for entry in invite.list("Record-Route")] == [
-        ecscf.address, eatf.address]
+    recorded = [re.search(r"[\d.]+", entry).group() for entry in invite.list("Record-Route")]
+    assert recorded[0] == ecscf.address and set(recorded[1:]) == {eatf.address}
     lrf.await_counter("references_in_use", 0)
     ecscf.await_counter("live_calls", 0)
 
@@ -246,7 +247,7 @@ def test_answer_that_misquotes_its_request(net):
     for name, longitude, header, misquoted in (
             ("west", IN_WEST, "[last_From:]", "From: <sip:caller@ims.invalid>;tag=other"),
             ("east", IN_EAST, "[last_CSeq:]", "CSeq: 7 INVITE")):
-        net.psap(name, scenarios.answers().replace(header, misquoted))
+        net.psap(name, scenarios.answers(after_ms=300).replace(header, misquoted))
         caller = net.dial(Caller(longitude).stays(), name=f"to-{name}")
         for start in "SIP/2.0 180", "SIP/2.0 200":
             assert caller.first(start).one("P-Asserted-Identity").startswith("<tel:112")

@@ -15,6 +15,7 @@ module_dependencies = [host_files_dep]
 subdir('host')
 subdir('settings')
 subdir('ecscf')
+subdir('report')
 subdir('notifier')
 subdir('lrf')
 subdir('state')

@@ -25,12 +25,12 @@ for variable in [name for name in os.environ if name.lower().endswith("_proxy")]
     del os.environ[variable]
 
 
-def wait_until(condition, what, patience_s=PATIENCE_S):
+def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.05):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + patience_s
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
-        time.sleep(0.05)
+        time.sleep(pause_s)
     return value
 
 
@@ -104,6 +104,13 @@ class Kamailio(Process):
             raise RpcError(done.stdout + done.stderr)
         return done.stdout
 
+    def refusal(self, *words):
+        try:
+            self.rpc(*words)
+        except RpcError as error:
+            return str(error)
+        raise AssertionError(f"{words} did not fail")
+
     def records(self, *words):
         """The structs that an RPC command returns, as dictionaries of strings."""
         return [dict(re.findall(r"(\w+): ?(.*)", record))
@@ -133,6 +140,12 @@ class Kamailio(Process):
     def shared_bytes(self, gross=False):
         """If `gross`, with the allocator's own share of each block."""
         return int(self.records("core.shmmem")[0]["real_used" if gross else "used"])
+
+    def complaints(self):
+        """But for what Kamailio says when a peer refuses TCP, and a large request takes UDP."""
+        expected = "Connection refused|tcp_send failed|request on branch . failed|t_forward_noack"
+        return [line for line in self.log().splitlines()
+                if re.search("ERROR|WARNING", line) and not re.search(expected, line)]
 
     def call_lines(self):
         return [json.loads(line) for line in self.log().splitlines() if line.startswith("{")]
@@ -178,8 +191,9 @@ class Sipp(Process):
         self.process.send_signal(signal.SIGUSR1)
 
     def statistics(self):
-        lines = self.statistics_path.read_text().splitlines()
-        return dict(zip(lines[0].split(";"), lines[-1].split(";")))
+        """The latest whole line of them; empty before the first."""
+        lines = self.statistics_path.read_text().split("\n")[:-1]
+        return dict(zip(lines[0].split(";"), lines[-1].split(";"))) if lines[1:] else {}
 
     def _traced(self, direction, start):
         trace = self.trace_path.read_bytes() if self.trace_path.exists() else b""
@@ -214,24 +228,23 @@ class Lab:
         self.names = []
         self.processes = []
         self.agents = []
-        self.ipv6_ports = {}
+        self.own_ports = {}
 
     def address(self, name):
         """The nodes' peers are the lower half of the network, which has no "stranger..."."""
-        if name in self.ipv6_ports:
-            return "[::1]"
+        if name in self.own_ports:
+            return self.own_ports[name][0]
         if name not in self.names:
             self.names.append(name)
         first = 130 if name.startswith("stranger") else 2
         return f"{self.prefix}.{first + self.names.index(name)}"
 
     def port(self, name):
-        return self.ipv6_ports.get(name, PORT)
+        return self.own_ports[name][1] if name in self.own_ports else PORT
 
-    def use_ipv6(self, *names):
-        """There is one such address, so each name gets a port of its own, below the kernel's."""
-        for name in names:
-            self.ipv6_ports[name] = random.randrange(10000, 32000, 2)
+    def use_own_port(self, name, address="[::1]"):
+        """For an address that other runs have too. The kernel hands out no port so low."""
+        self.own_ports[name] = address, random.randrange(10000, 32000, 2)
 
     def write(self, name, text):
         (self.folder / name).write_text(text)
@@ -253,6 +266,13 @@ class Lab:
         if not paths[0].exists():
             subprocess.run(command, check=True, capture_output=True)
         return paths
+
+    def authority_folder(self):
+        folder = self.folder / "authorities"
+        folder.mkdir()
+        shutil.copy(self.certificate("ca")[0], folder)
+        subprocess.run(["openssl", "rehash", folder], check=True)
+        return folder
 
     def tls_defines(self, name):
         certificate, key = self.certificate(name)

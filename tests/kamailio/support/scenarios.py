@@ -106,6 +106,9 @@ class Caller:
     def stays(self):
         return scenario(*self._connect())
 
+    def hears_ringing(self):
+        return scenario(*self._until(180))
+
     def is_hung_up_on(self):
         return scenario(*self._connect(), expect("BYE"), respond("200 OK", tag=False))
 
@@ -140,6 +143,14 @@ def answers(after_ms=0, ring=True, under_load=False):
                     ANSWER, expect("ACK", 'optional="true"'), expect("BYE"),
                     respond("200 OK", tag=False),
                     '<timewait milliseconds="8000"/>' if under_load else "")
+
+
+def answers_and_stays():
+    return scenario(expect("INVITE"), RINGING, ANSWER, expect("ACK"))
+
+
+def rings():
+    return scenario(expect("INVITE"), RINGING, expect("CANCEL"))
 
 
 def answers_and_hangs_up():

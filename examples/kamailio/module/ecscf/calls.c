@@ -2,6 +2,7 @@
 
 #include "../host/counters.h"
 #include "../host/procedure.h"
+#include "../report/call_log.h"
 
 #include <core/hashes.h>
 #include <core/trim.h>
@@ -96,6 +97,18 @@ struct call *call_find(const str *call_id, const emcsip_message *request)
     return found;
 }
 
+bool call_began_with(const str *call_id, const emcsip_message *request)
+{
+    struct bucket *bucket = bucket_for(call_id);
+
+    lock_get(&bucket->lock);
+    const struct call *call = bucket->newest;
+    while (call && !emcsip_call_began_with(call->state, request))
+        call = call->next;
+    lock_release(&bucket->lock);
+    return call != NULL;
+}
+
 static void remove_call(struct call **link)
 {
     struct call *call = *link;
@@ -152,8 +165,10 @@ void calls_expire(int64_t now_ms)
         lock_get(&bucket->lock);
         for (struct call **link = &bucket->newest; *link;) {
             if ((*link)->holders == 0 && (*link)->expires_ms <= now_ms) {
-                if (!(*link)->copy)
+                if (!(*link)->copy) {
                     count(COUNTER_EXPIRED);
+                    log_call(*link, true);
+                }
                 remove_call(link);
             } else {
                 link = &(*link)->next;

@@ -3,7 +3,7 @@
 #ifndef MODULE_CALLS_H
 #define MODULE_CALLS_H
 
-#include "summary.h"
+#include "../report/summary.h"
 
 struct call {
     /* These belong to whoever has the call's lock. */
@@ -27,6 +27,9 @@ bool calls_init(void);
 /* Each gives a call that the caller holds, or NULL. */
 struct call *call_new(const str *call_id);
 struct call *call_find(const str *call_id, const emcsip_message *request);
+
+/* Whether `request` repeats the one that started a call. */
+bool call_began_with(const str *call_id, const emcsip_message *request);
 
 void call_release(struct call *call);
 

@@ -1,7 +1,12 @@
 module_sources += files(
+  'advance.c',
   'calls.c',
-  'ecscf.c',
+  'learned.c',
+  'legs.c',
   'part.c',
-  'summary.c',
-  'variables.c',
+  'request.c',
+  'search.c',
+  'stateless.c',
+  'trails.c',
+  'watch.c',
 )

@@ -63,4 +63,12 @@ static inline struct cell *current_transaction(void)
     return transaction == T_UNDEFINED ? NULL : transaction;
 }
 
+/* Undoes a lookup that has made `transaction` the current one. */
+static inline void release_transaction(struct cell *transaction)
+{
+    tm_api.unref_cell(transaction);
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): as above */
+    tm_api.t_sett(T_UNDEFINED, T_BR_UNDEFINED);
+}
+
 #endif

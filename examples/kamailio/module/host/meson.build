@@ -4,10 +4,12 @@ module_sources += files(
   'json.c',
   'lookups.c',
   'lumps.c',
+  'oversize.c',
   'part.c',
   'peers.c',
   'procedure.c',
   'route_key.c',
+  'transport.c',
   'value.c',
   'wire.c',
 )

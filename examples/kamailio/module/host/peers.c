@@ -55,6 +55,11 @@ bool peers_add(const char *list)
     return true;
 }
 
+bool has_peers(void)
+{
+    return network_count > 0;
+}
+
 /* A dispatcher is a peer, and passes on what PSAPs send within their dialogs with this mark. */
 static bool is_marked_as_stranger(const sip_msg_t *msg)
 {

@@ -1,0 +1,172 @@
+"""More calls than Kamailio's default 64 MB have room for, and errors on the way of a call."""
+
+import re
+
+import scenarios
+from agents import Agent, Call, chat_message
+from lab import wait_until
+from runner import lasts, under_load
+from scenarios import CALLER, IN_EAST, IN_FAR, IN_WEST, NEAR_EAST, Caller
+
+PRIVATE = ["Privacy: id;user"]
+
+
+def assert_is_private(request):
+    assert CALLER not in request.text and IN_WEST not in request.text, request.text
+
+
+def without_token(request):
+    return re.sub(r"emc=\w+", "", request.text)
+
+
+@under_load
+@lasts(65)
+def test_150_calls_a_second_for_a_minute_that_never_end(net):
+    calls = 150 * 60
+    ecscf, lrf = net.ecscf_and_lrf()
+    at_start = ecscf.shared_bytes(gross=True)
+    west = net.psap("west", scenarios.answers_and_stays(), calls, trace=False)
+    caller = net.dial(Caller().stays(), calls, options=["-r", 150], trace=False).finish(90)
+
+    # The caller's scenario takes no final response but 200, and the PSAP's waits for the ACK.
+    assert int(caller.statistics()["SuccessfulCall(C)"]) == calls
+    assert int(west.finish().statistics()["SuccessfulCall(C)"]) == calls
+    assert (ecscf.counter("calls"), ecscf.counter("errors")) == (calls, 0)
+    wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
+    held = ecscf.counter("live_calls")
+    each = (ecscf.shared_bytes(gross=True) - at_start) // held
+    assert held >= calls - ecscf.counter("stateless") and each <= 4096, (held, each)
+    return (f"{each} bytes a call, {ecscf.counter('stateless')} calls stateless, "
+            f"{lrf.counter('references_in_use')} references in use")
+
+
+def fill_memory(net, ecscf):
+    """Calls that ring hold their transactions. Gives their caller and their PSAP."""
+    far = net.psap("far", scenarios.rings(), None, trace=False)
+    filler = net.dial(Caller(IN_FAR).hears_ringing(), 5000, name="filler", options=["-r", 400],
+                      trace=False)
+    wait_until(lambda: ecscf.counter("stateless") > 100, "memory to run short")
+    filler.stop_dialling()
+    return filler.finish(), far
+
+
+@under_load
+@lasts(15)
+def test_calls_go_on_statelessly_when_memory_is_short(net):
+    ecscf = net.ecscf(privacy="honour")
+    ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
+    earlier = Call(ue, west, lines=PRIVATE)
+    chat_message(ue, west, "ecscf", 0, IN_WEST)
+    filler, far = fill_memory(net, ecscf)
+    before = ecscf.counter("stateless")
+    assert int(filler.statistics()["SuccessfulCall(C)"]) == ecscf.counter("calls") - 2
+
+    # By the map, with privacy from the INVITE to the BYE, and with the desk's identity hidden.
+    call = Call(ue, west, lines=PRIVATE)
+    assert call.invite.list("Route") == [net.route("west")] and call.invite.parts("application/sdp")
+    assert "desk" not in call.answer.text and CALLER in call.answer.one("From")
+    for request in call.invite, call.ack, call.hang_up(), earlier.hang_up():
+        assert_is_private(request)
+    assert ecscf.counter("stateless") == before + 1
+
+    # A repetition, the CANCEL and the ACK all follow the INVITE.
+    dialled = ue.dial(lines=PRIVATE)
+    invite = west.receive("INVITE")
+    west.seen.clear()
+    ue.repeat(dialled)
+    assert without_token(west.receive("INVITE")) == without_token(invite)
+    west.respond(invite, "180 Ringing")
+    ue.receive("SIP/2.0 180")
+    ue.follow(dialled, "CANCEL")
+    cancel = west.receive("CANCEL")
+    west.respond(cancel, "200 OK")
+    west.respond(invite, "487 Request Terminated")
+    ue.receive("SIP/2.0 200", "CANCEL")
+    ue.follow(dialled, "ACK", ue.receive("SIP/2.0 487"))
+    for request in cancel, west.receive("ACK"):
+        assert (request.uri, request.all("Via")[0]) == (invite.uri, invite.all("Via")[0])
+        assert (request.all("Route"), request.one("From")) == (invite.all("Route"),
+                                                               invite.one("From"))
+        assert_is_private(request)
+
+    dialled = ue.dial()
+    west.respond(west.receive("INVITE"), "302 Moved", [f"Contact: <{east.uri}>"])
+    ue.follow(dialled, "ACK", ue.receive("SIP/2.0 480"))
+    west.receive("ACK")
+
+    # A chat stays where it began, though its sender has moved.
+    chat_message(ue, west, "ecscf", 1, IN_EAST)
+
+    # A PSAP that stays silent is passed by when the caller repeats its INVITE.
+    dialled = ue.dial(NEAR_EAST)
+    west.receive("INVITE")
+    wait_until(lambda: ecscf.records("emcsip.health"), "the west to be down")
+    ue.repeat(dialled)
+    Call(ue, east, dialled=dialled)
+
+    assert not ue.heard("SIP/2.0 3")
+    assert 1 <= ecscf.log().count("routed statelessly, since shared memory is short") <= 8
+    lines = [line for line in ecscf.call_lines() if line["outcome"] == "stateless"]
+    assert len(lines) == ecscf.counter("stateless") and lines[0]["psap"] == net.uri("far")
+    return f"{ecscf.counter('calls') - ecscf.counter('stateless')} ringing calls filled it"
+
+
+def test_last_resort_after_an_error_honours_privacy(net):
+    """The script takes all shared memory once the transaction has been made."""
+    ecscf = net.ecscf(privacy="honour", defines={"WITH_LOCATE": 1}, after="""
+        max_while_loops=1000000
+        loadmodule "htable.so"
+        modparam("htable", "htable", "ballast=>size=14")
+        route[LOCATE] {
+            t_newtran();
+            $var(block) = $mb + $mb;
+            $var(n) = 0;
+            while ($var(block) != "") {
+                $sht(ballast=>$var(n)) = $var(block);
+                if ($sht(ballast=>$var(n)) == $null)
+                    $var(block) = $(var(block){s.striptail,50});
+                $var(n) = $var(n) + 1;
+            }
+        }""")
+    call = Call(Agent(net, "ue"), Agent(net, "west"), lines=PRIVATE)
+    assert call.invite.parts("application/sdp") and "desk" not in call.answer.text
+    for request in call.invite, call.ack, call.hang_up():
+        assert_is_private(request)
+    assert ecscf.counter("stateless") == 1
+    ecscf.await_log("routed statelessly, since an error")
+
+
+def test_request_with_more_lines_than_the_library_reads(net):
+    """What the call needs comes after the surplus."""
+    ecscf = net.ecscf(privacy="honour")
+    surplus = [f"A{number}: b" for number in range(520)]
+    call = Call(Agent(net, "ue"), Agent(net, "west"), lines=[*surplus, *PRIVATE])
+    bye = call.tell("BYE", surplus)
+    for request in call.invite, bye:
+        assert_is_private(request)
+    assert call.invite.parts("application/sdp") and not bye.all("Route")
+    assert len(re.findall("without its surplus header lines", ecscf.log())) == 2
+
+
+def test_what_is_repeated_after_the_transaction_has_gone(net):
+    ecscf = net.ecscf(privacy="honour")
+    ue, west = Agent(net, "ue"), Agent(net, "west")
+    call = Call(ue, west, lines=PRIVATE)
+    first = call.answer
+    wait_until(lambda: not ecscf.has_transactions(), "the transaction to end")
+
+    ue.seen.clear()
+    west.seen.clear()
+    call.pick_up()
+    assert call.answer.text == first.text and "desk" not in first.text
+    ue.repeat(call.dialled)
+    west.respond(call.invite, "302 Moved", ["Contact: <sip:other@psap.invalid>"])
+    assert not west.heard() and not ue.heard("SIP/2.0 3")
+    assert (ecscf.counter("calls"), ecscf.counter("answered")) == (1, 1)
+
+    # Even when the call is gone too.
+    call.hang_up()
+    wait_until(lambda: not ecscf.has_transactions(), "the call to be forgotten")
+    ue.seen.clear()
+    call.pick_up()
+    assert "desk" not in call.answer.text
