@@ -86,6 +86,10 @@ TEST(dates_are_read_as_tools_write_them)
         {"2021-06-30T05:30+0530", day},
         {"2021-06-30 01:00:00 UTC", day + hour},
         {"", -1},
+        {"30 Jun 2021", day},
+        {"30-JUN-2021 01:00", day + hour},
+        {"June 30, 2021", day},
+        {"Wed, 30 Jun 2021 00:00:00 GMT", day},
         {"NULL", -1},
         {"<Null>", -1},
         {"0", -1},
@@ -99,6 +103,9 @@ TEST(dates_are_read_as_tools_write_them)
                                "2021-02-30",
                                "2021-06",
                                "soon",
+                               "Jun 2021",
+                               "30-Jun-21",
+                               "30 Jux 2021",
                                "6/30/21",
                                "2021-06-30T25:00",
                                "2021-06-30T1",
@@ -229,6 +236,7 @@ TEST(a_page_of_a_larger_download_is_refused)
     assert_contains(refusal(PAGE("'totalFeatures':3", FEATURE("a", UNIT)), 0), "incomplete");
     assert_contains(refusal("{'features':[" FEATURE("a", UNIT), 1),
                     "download or copy is incomplete");
+    assert_lacks(refusal("{'features':[],}", 1), "incomplete");
     assert_contains(refusal("{'features':[{'type':'Feat", 1), "download or copy is incomplete");
     assert_contains(
         warnings_of(load(PAGE("'links':[{'rel':'self'},{'rel':'next'}]", FEATURE("a", UNIT)))),
@@ -270,13 +278,27 @@ TEST(boundaries_find_their_uris_by_name)
     assert_string_equal(
         in_unit(load(MAP(NAMED("'County':'Adams'")), "county,uri\nAdams,sip:n@x\n"), NULL, 0), "n");
     assert_string_equal(
-        in_unit(load(MAP(NAMED("'FIPS':8001,'name':'X'")), "fips,name,uri\n08001,Y,sip:n@x\n"),
-                NULL, 0),
-        "n");
+        in_unit(load(MAP(NAMED("'FIPS':8001")), "fips,name,uri\n08001,Y,sip:n@x\n"), NULL, 0), "n");
     assert_string_equal(
         in_unit(load("{'type':'Feature','id':'7','geometry':" UNIT "}", "id,uri\n7,sip:n@x\n"),
                 NULL, 0),
         "n");
+}
+
+TEST(a_second_column_tells_namesakes_apart_but_a_row_number_does_not)
+{
+    static const char map[] = MAP(NAMED("'id':1,'name':'Washington','state':'OR'"));
+
+    assert_string_equal(
+        in_unit(load(map, "state,name,uri\nME,Washington,sip:me@x\nOR,Washington,sip:or@x\n"), NULL,
+                0),
+        "or");
+    assert_string_equal(
+        in_unit(load(map, "id,name,uri\n1,Adams,sip:a@x\n2,Washington,sip:w@x\n"), NULL, 0), "w");
+    assert_string_equal(in_unit(load(map, "note,name,uri\nnew,Washington,sip:w@x\n"), NULL, 0),
+                        "w");
+    assert_contains(refusal_of(map, "state,name,uri\nME,Washington,sip:me@x\nOR,Lane,sip:or@x\n"),
+                    "no table gives");
 }
 
 TEST(a_join_keeps_the_features_own_service_and_dates)
@@ -318,6 +340,8 @@ TEST(a_table_with_names_that_no_boundary_needs_is_still_rules)
 
     assert_string_equal(in_unit(directory, NULL, 0), "map");
     assert_string_equal(in_unit(directory, "urn:service:sos.ecall", 0), "ecall");
+    assert_contains(warnings_of(load("name,uri\nNorth,sip:n@x\nSouth,sip:s@x\n")),
+                    "a:3: no boundary takes its URI from this table");
 }
 
 TEST(responder_layers_serve_when_the_operator_says_so)
@@ -410,6 +434,7 @@ int main(void)
         cmocka_unit_test(a_postal_code_matches_its_district),
         cmocka_unit_test(a_page_of_a_larger_download_is_refused),
         cmocka_unit_test(boundaries_find_their_uris_by_name),
+        cmocka_unit_test(a_second_column_tells_namesakes_apart_but_a_row_number_does_not),
         cmocka_unit_test(a_join_keeps_the_features_own_service_and_dates),
         cmocka_unit_test(a_join_that_is_in_doubt_is_refused),
         cmocka_unit_test(a_table_with_names_that_no_boundary_needs_is_still_rules),

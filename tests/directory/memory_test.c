@@ -269,6 +269,30 @@ TEST(a_lookup_away_from_borders_allocates_nothing)
     assert_int_equal(heap.calls, 0);
 }
 
+TEST(a_vast_area_over_a_detailed_map_takes_bounded_memory)
+{
+    enum { EDGES = 300000 };
+    static const emcsip_position corners[] = {{0, 0, 0}, {0, 4, 0}, {1, 4, 0}, {1, 0, 0}};
+    char *text = malloc(EDGES * 20);
+    char *end =
+        text + sprintf(text, "{\"type\":\"Feature\",\"properties\":{\"ServiceURI\":\"sip:west@x\"},"
+                             "\"geometry\":{\"type\":\"Polygon\",\"coordinates\":[[[0,1],[0,0]");
+
+    for (unsigned i = 0; i <= EDGES; i++)
+        end += sprintf(end, ",[1,%.6f]", (double)i / EDGES);
+    sprintf(end, ",[0,1]]]}}");
+
+    const emcsip_directory *directory = load(text, MAP(FEATURE("east", BOX(1, 0, 3, 1))));
+    const size_t held = heap.peak = heap.bytes;
+    const struct ranking *ranking = rank_at(directory, polygon_of(corners, 4));
+
+    assert_string_equal(ranking->names, "east west");
+    assert_near(ranking->psaps[0].share, 0.5, 0.02);
+    assert_near(ranking->psaps[1].share, 0.25, 0.02);
+    assert_in_range(heap.peak - held, 1, 7 << 20);
+    free(text);
+}
+
 TEST(a_million_cell_rows_take_under_150_bytes_each)
 {
     enum { ROWS = 1000000 };
@@ -295,6 +319,7 @@ int main(void)
         cmocka_unit_test(a_lookup_survives_each_allocation_failing),
         cmocka_unit_test(the_selector_names_a_psap_even_without_memory),
         cmocka_unit_test(a_lookup_away_from_borders_allocates_nothing),
+        cmocka_unit_test(a_vast_area_over_a_detailed_map_takes_bounded_memory),
         cmocka_unit_test(a_million_cell_rows_take_under_150_bytes_each),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,6 +8,8 @@
  * that are this near. */
 #define SLIVER_M 100.0
 
+enum { GRID_SIDE = 64 };
+
 /* Offers `choice` unless a more specific service has been offered, and drops less specific ones. */
 static void offer_by_rank(struct shortlist *shortlist, size_t *best, size_t rank,
                           struct choice choice)
@@ -65,15 +67,84 @@ static void offer_nearest(const struct map *map, const struct need *need, struct
     }
 }
 
+/* What a grid of points finds in an area. */
+struct tally {
+    ARRAY_OF(struct choice) choices; /* a PSAP each, whose share is the weight of its points */
+    double weight;
+};
+
+static bool outline_holds(const struct outline *outline, struct point point)
+{
+    bool inside = false;
+
+    for (size_t i = 0; i < outline->points.count; i++) {
+        const struct point a = outline->points.items[i];
+        const struct point b = outline->points.items[(i + 1) % outline->points.count];
+
+        if ((a.y > point.y) != (b.y > point.y))
+            inside ^= point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y);
+    }
+    return inside;
+}
+
+static bool count_point(const struct map *map, const struct need *need, struct point point,
+                        struct tally *tally)
+{
+    const double weight = cos(point.y * RADIANS_PER_DEGREE);
+    struct shortlist holders = {.count = 0};
+
+    tally->weight += weight;
+    offer_holders(map, need, (struct oval){.centre = point}, &holders);
+    for (size_t i = 0; i < holders.count; i++) {
+        struct choice choice = holders.choices[i];
+        size_t at = 0;
+
+        while (at < tally->choices.count &&
+               tally->choices.items[at].target->uri != choice.target->uri)
+            at++;
+        choice.share = 0;
+        if (at == tally->choices.count && !ARRAY_PUSH(tally->choices, choice))
+            return false;
+        tally->choices.items[at].share += weight;
+    }
+    return true;
+}
+
+/* Estimates the shares, so that no caller can make a worker sweep a whole national map. */
+static enum sharing offer_samples(const struct map *map, const struct need *need,
+                                  const struct outline *outline, struct shortlist *shortlist)
+{
+    const struct box box = ring_box((struct ring){outline->points.items, outline->points.count});
+    struct tally tally = {.weight = 0};
+    bool counted = true;
+
+    for (int row = 0; row < GRID_SIDE && counted; row++)
+        for (int column = 0; column < GRID_SIDE && counted; column++) {
+            const struct point point = {
+                box.west + (box.east - box.west) * (column + 0.5) / GRID_SIDE,
+                box.south + (box.north - box.south) * (row + 0.5) / GRID_SIDE};
+
+            counted = !outline_holds(outline, point) || count_point(map, need, point, &tally);
+        }
+    for (size_t i = 0; i < tally.choices.count && counted; i++) {
+        tally.choices.items[i].share /= tally.weight;
+        shortlist_offer(shortlist, tally.choices.items[i]);
+    }
+    free(tally.choices.items);
+    return !counted ? SHARING_NO_MEMORY : shortlist->count ? SHARING_DONE : SHARING_NO_AREA;
+}
+
 /* For an area that a border may run through. False if memory has run out. */
 static bool offer_area(const struct map *map, const struct need *need,
                        const emcsip_location *location, struct shortlist *shortlist)
 {
     struct outline outline = {{0}};
-    const enum sharing sharing = footprint_outline(location, &outline)
-                                     ? offer_shares(map, need, &outline, shortlist)
-                                     : SHARING_NO_MEMORY;
+    enum sharing sharing = footprint_outline(location, &outline)
+                               ? offer_shares(map, need, &outline, shortlist)
+                               : SHARING_NO_MEMORY;
 
+    if (sharing == SHARING_TOO_LARGE)
+        sharing = offer_samples(map, need, &outline, shortlist);
     free(outline.points.items);
     if (sharing != SHARING_DONE)
         offer_holders(map, need, (struct oval){.centre = footprint_middle(location)}, shortlist);

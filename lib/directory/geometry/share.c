@@ -10,6 +10,9 @@
  * can cause; it applies to crossings always, and to vertices once there are more than that many. */
 enum { MOST_SLABS = 4096 };
 
+/* They take 6 MiB and some tens of milliseconds. A national map has fifty times as many. */
+enum { MOST_EDGES = 1 << 17 };
+
 /* In degrees. The width of a degree must be all but constant within a slab. */
 #define TALLEST_SLAB 0.25
 
@@ -58,7 +61,8 @@ static bool add_edge(struct sweep *sweep, struct point a, struct point b, size_t
     if (high.y - low.y < DBL_EPSILON || high.y <= sweep->window.south ||
         low.y >= sweep->window.north || lesser(a.x, b.x) > sweep->window.east)
         return true;
-    return ARRAY_PUSH(sweep->edges,
+    return sweep->edges.count < MOST_EDGES &&
+           ARRAY_PUSH(sweep->edges,
                       (struct edge){low, high.y, (high.x - low.x) / (high.y - low.y), 0, owner});
 }
 
@@ -296,7 +300,8 @@ enum sharing offer_shares(const struct map *map, const struct need *need,
     struct sweep sweep = {.area = 0};
     const enum sharing sharing = add_outline(&sweep, outline) && add_claims(&sweep, map, need)
                                      ? share_out(&sweep, shortlist)
-                                     : SHARING_NO_MEMORY;
+                                 : sweep.edges.count == MOST_EDGES ? SHARING_TOO_LARGE
+                                                                   : SHARING_NO_MEMORY;
 
     free(sweep.covering);
     free(sweep.edges.items);

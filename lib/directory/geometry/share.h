@@ -7,7 +7,8 @@
 
 enum sharing {
     SHARING_DONE,
-    SHARING_NO_AREA, /* the outline is a line or a point */
+    SHARING_NO_AREA,   /* the outline is a line or a point */
+    SHARING_TOO_LARGE, /* it takes in too many edges of boundaries */
     SHARING_NO_MEMORY
 };
 

@@ -60,6 +60,46 @@ static bool take_day(struct text *rest, struct moment *moment)
     return true;
 }
 
+static void skip_any(struct text *rest, const char *characters)
+{
+    while (rest->length && is_one_of(rest->at[0], characters))
+        *rest = text_skip(*rest, 1);
+}
+
+static bool take_month_name(struct text *rest, unsigned *month)
+{
+    static const char *const names[] = {"jan", "feb", "mar", "apr", "may", "jun",
+                                        "jul", "aug", "sep", "oct", "nov", "dec"};
+
+    for (*month = 1; *month <= COUNT_OF(names); ++*month)
+        if (take(rest, names[*month - 1])) {
+            while (rest->length && is_alpha(rest->at[0]))
+                *rest = text_skip(*rest, 1);
+            return true;
+        }
+    return false;
+}
+
+/* "30-Jun-2021", "June 30, 2021", or "Wed, 30 Jun 2021" as in HTTP. `*rest` moves only on success.
+ */
+static bool take_day_in_words(struct text *rest, struct moment *moment)
+{
+    struct text text = text_starts(text_skip(*rest, 3), ", ") ? text_skip(*rest, 5) : *rest;
+    const bool day_first = take_digits(&text, 2, &moment->day) > 0;
+
+    skip_any(&text, " -.");
+    if (!take_month_name(&text, &moment->month))
+        return false;
+    skip_any(&text, " -.");
+    if (!day_first && !take_digits(&text, 2, &moment->day))
+        return false;
+    skip_any(&text, " ,");
+    if (take_digits(&text, 4, &moment->year) != 4)
+        return false;
+    *rest = text;
+    return true;
+}
+
 static bool take_time(struct text *rest, struct moment *moment)
 {
     unsigned fraction;
@@ -100,7 +140,7 @@ static bool read_calendar(struct text rest, int64_t *ms)
     struct moment moment = {0};
     char standard[80];
 
-    if (!take_day(&rest, &moment) ||
+    if ((!take_day_in_words(&rest, &moment) && !take_day(&rest, &moment)) ||
         ((take(&rest, "T") || take(&rest, " ")) && !take_time(&rest, &moment)) ||
         !read_zone(text_trim(rest), &moment))
         return false;

@@ -1,15 +1,18 @@
 #include "directory/sources/csv/joins.h"
 
+/* The columns that identify a boundary: "name", and the first that is not known, such as "FIPS". */
+enum key { KEY_NAME, KEY_OTHER, KEY_COUNT };
+
 struct table {
     struct input *input;
-    struct text heading; /* of the column that names a boundary */
+    struct text headings[KEY_COUNT]; /* empty for a column that it lacks */
 };
 
 struct named_row {
     size_t table;
     size_t line;
-    struct text name;
-    struct text key;
+    struct text label; /* for messages */
+    struct text keys[KEY_COUNT];
     struct terms terms;
     bool used;
 };
@@ -19,7 +22,7 @@ struct joins {
     size_t table_count;
     struct named_row *rows;
     size_t row_count;
-    struct hash_index index; /* by key */
+    struct hash_index index; /* by either key */
 };
 
 /* How surely a property is the one that a table's column means. */
@@ -28,6 +31,7 @@ enum fitness { FIT_NONE, FIT_ANY_NAME, FIT_PSAP_NAME, FIT_SAME_HEADING };
 struct search {
     struct loader *loader;
     struct arena *arena;
+    struct properties properties;
     const struct terms *own;
     struct joined *joined;
 };
@@ -44,61 +48,59 @@ static struct text key_of(struct text name, struct folded *folded)
 
 /* Collecting. */
 
-/* The field that names a boundary; NOT_GIVEN in a sheet that names places itself. */
-static size_t name_field(const struct sheet *sheet)
+static struct text key_field(const struct sheet *sheet, enum key key)
 {
     const size_t name = sheet->fields[FIRST_TERM_COLUMN + TERM_NAME].at;
 
-    for (enum part part = 0; part < PART_COUNT; part++)
-        if (sheet_has(sheet, part) && (is_cell_part(part) || !sheet->fields[part].is_alias))
-            return NOT_GIVEN;
-    return name < sheet->spare ? name : sheet->spare;
+    return records_field(&sheet->records, key == KEY_NAME ? name : sheet->spare);
 }
 
-static emcsip_status collect_row(const struct sheet *sheet, size_t field)
+static emcsip_status collect_row(const struct sheet *sheet)
 {
     struct arena *arena = &sheet->loader->arena;
     struct joins *joins = sheet->loader->joins;
-    struct folded folded;
-    struct named_row row = {
-        .table = joins->table_count - 1,
-        .line = sheet->loader->at.line,
-        .name = arena_copy(arena, records_field(&sheet->records, field)),
-        .terms = sheet_terms(sheet),
-    };
+    const enum key best = key_field(sheet, KEY_NAME).length ? KEY_NAME : KEY_OTHER;
+    struct named_row row = {.table = joins->table_count - 1,
+                            .line = sheet->loader->at.line,
+                            .label = arena_copy(arena, key_field(sheet, best)),
+                            .terms = sheet_terms(sheet)};
 
-    row.key = arena_copy(arena, key_of(row.name, &folded));
     for (enum term term = 0; term < TERM_COUNT; term++)
         row.terms.of[term] = arena_copy(arena, row.terms.of[term]);
+    for (enum key key = 0; key < KEY_COUNT; key++) {
+        struct folded folded;
+        const struct text text = arena_copy(arena, key_of(key_field(sheet, key), &folded));
+
+        row.keys[key] = text;
+        if (text.length && !hash_index_add(&joins->index, hash_of_bytes(text.at, text.length),
+                                           (uint32_t)joins->row_count + 1))
+            return EMCSIP_ERR_MEMORY;
+    }
     ARENA_APPEND(arena, joins->rows, joins->row_count, row);
-    return !arena->failed &&
-                   (row.key.length == 0 ||
-                    hash_index_add(&joins->index, hash_of_bytes(row.key.at, row.key.length),
-                                   (uint32_t)joins->row_count))
-               ? EMCSIP_OK
-               : EMCSIP_ERR_MEMORY;
+    return arena->failed ? EMCSIP_ERR_MEMORY : EMCSIP_OK;
 }
 
 emcsip_status joins_collect(struct sheet *sheet)
 {
     static const struct joins none;
     struct loader *loader = sheet->loader;
-    const size_t field = name_field(sheet);
+    struct arena *arena = &loader->arena;
+    const struct table table = {loader->at.input,
+                                {arena_copy(arena, key_field(sheet, KEY_NAME)),
+                                 arena_copy(arena, key_field(sheet, KEY_OTHER))}};
     emcsip_status status = EMCSIP_OK;
 
-    if (field == NOT_GIVEN)
+    if (sheet_names_places(sheet) ||
+        !(table.headings[KEY_NAME].length || table.headings[KEY_OTHER].length))
         return EMCSIP_OK;
     if (!loader->joins)
-        loader->joins = arena_duplicate(&loader->arena, &none, sizeof none);
-
-    const struct table table = {loader->at.input,
-                                arena_copy(&loader->arena, records_field(&sheet->records, field))};
+        loader->joins = arena_duplicate(arena, &none, sizeof none);
     if (loader->joins)
-        ARENA_APPEND(&loader->arena, loader->joins->tables, loader->joins->table_count, table);
-    if (!loader->joins || loader->arena.failed)
+        ARENA_APPEND(arena, loader->joins->tables, loader->joins->table_count, table);
+    if (!loader->joins || arena->failed)
         return EMCSIP_ERR_MEMORY;
     while (status == EMCSIP_OK && (status = sheet_next(sheet)) == EMCSIP_OK)
-        status = collect_row(sheet, field);
+        status = collect_row(sheet);
     return status == EMCSIP_ERR_NOT_FOUND ? EMCSIP_OK : status;
 }
 
@@ -178,60 +180,88 @@ static emcsip_status take_row(const struct search *search, struct named_row *row
         if (text_equal(taken->of[TERM_URI], terms.of[TERM_URI]))
             return EMCSIP_OK;
         return loader_refuse(search->loader,
-                             "two rows give \"%.*s\" different URIs for one service; join by a "
-                             "property that is unique, in the table's first column",
-                             QUOTED(row->name));
+                             "two rows give \"%.*s\" different URIs for one service; add a "
+                             "column that is named after a property which tells them apart",
+                             QUOTED(row->label));
     }
     ARENA_APPEND(search->arena, search->joined->items, search->joined->count, terms);
     return EMCSIP_OK;
 }
 
-static emcsip_status take_rows(const struct search *search, size_t table, struct text name)
+/* Many counties are called Washington, so a row's state must be the feature's too. But each file
+ * numbers its rows in its own way. */
+static bool other_key_differs(const struct search *search, const struct named_row *row)
+{
+    const struct text heading = search->loader->joins->tables[row->table].headings[KEY_OTHER];
+
+    if (row->keys[KEY_OTHER].length == 0 || heading_is_among(heading, "id fid objectid"))
+        return false;
+    for (size_t i = 0; i < search->properties.count; i++) {
+        const struct property property = search->properties.items[i];
+        struct folded folded;
+
+        if (text_same(property.name, heading) && property.value.length)
+            return !text_equal(key_of(property.value, &folded), row->keys[KEY_OTHER]);
+    }
+    return false;
+}
+
+static emcsip_status take_rows(const struct search *search, size_t table, enum key key,
+                               struct text value)
 {
     struct joins *joins = search->loader->joins;
     struct folded folded;
-    const struct text key = key_of(name, &folded);
+    const struct text wanted = key_of(value, &folded);
     emcsip_status status = EMCSIP_OK;
 
-    if (key.length == 0)
+    if (wanted.length == 0)
         return EMCSIP_OK;
 
     struct hash_search found =
-        hash_search(hash_table_of(&joins->index), hash_of_bytes(key.at, key.length));
+        hash_search(hash_table_of(&joins->index), hash_of_bytes(wanted.at, wanted.length));
     for (uint32_t number; status == EMCSIP_OK && (number = hash_search_next(&found)) != 0;) {
         struct named_row *row = &joins->rows[number - 1];
 
-        if (row->table == table && text_equal(row->key, key))
+        if (row->table == table && text_equal(row->keys[key], wanted) &&
+            !other_key_differs(search, row))
             status = take_row(search, row);
     }
     return status;
 }
 
-/* Only the fittest properties are tried: the name of a feature's county may be another PSAP's. */
-static emcsip_status search_table(const struct search *search, size_t table,
-                                  struct properties properties)
+static enum fitness best_fitness(struct properties properties, struct text heading)
 {
-    const struct text heading = search->loader->joins->tables[table].heading;
-    enum fitness best = FIT_ANY_NAME;
-    emcsip_status status = EMCSIP_OK;
+    enum fitness best = FIT_NONE;
 
-    for (size_t i = 0; i < properties.count; i++)
+    for (size_t i = 0; i < properties.count && heading.length; i++)
         if (fitness_of(properties.items[i].name, heading) > best)
             best = fitness_of(properties.items[i].name, heading);
-    for (size_t i = 0; i < properties.count && status == EMCSIP_OK; i++)
-        if (fitness_of(properties.items[i].name, heading) == best)
-            status = take_rows(search, table, properties.items[i].value);
+    return best;
+}
+
+/* Only the fittest properties are tried: the name of a feature's county may be another PSAP's. */
+static emcsip_status search_table(const struct search *search, size_t table)
+{
+    const struct properties properties = search->properties;
+    const struct text *headings = search->loader->joins->tables[table].headings;
+    const enum key key = best_fitness(properties, headings[KEY_NAME]) ? KEY_NAME : KEY_OTHER;
+    const enum fitness best = best_fitness(properties, headings[key]);
+    emcsip_status status = EMCSIP_OK;
+
+    for (size_t i = 0; i < properties.count && best != FIT_NONE && status == EMCSIP_OK; i++)
+        if (fitness_of(properties.items[i].name, headings[key]) == best)
+            status = take_rows(search, table, key, properties.items[i].value);
     return status;
 }
 
 emcsip_status joins_find(struct loader *loader, struct arena *arena, struct properties properties,
                          const struct terms *own, struct joined *joined)
 {
-    const struct search search = {loader, arena, own, joined};
+    const struct search search = {loader, arena, properties, own, joined};
     emcsip_status status = EMCSIP_OK;
 
     for (size_t i = 0; loader->joins && i < loader->joins->table_count && status == EMCSIP_OK; i++)
-        status = search_table(&search, i, properties);
+        status = search_table(&search, i);
     return status;
 }
 
@@ -244,11 +274,11 @@ void joins_skip_unused(struct loader *loader)
             continue;
         loader->at.line = row->line;
 
-        const struct target target = terms_unused(loader, row->terms.of[TERM_URI], row->name);
+        const struct target target = terms_unused(loader, row->terms.of[TERM_URI], row->label);
         loader_skip(
             loader, &target,
             "no boundary without a URI of its own is called \"%.*s\", so the row is skipped",
-            QUOTED(row->name));
+            QUOTED(row->label));
     }
 }
 

@@ -170,6 +170,18 @@ static emcsip_status read_row(struct sheet *sheet, bool *has_equal)
     return status == EMCSIP_OK && !row.skipped ? rows_add(loader, &row.rule, has_equal) : status;
 }
 
+/* Equal rows are how a backup is named, unless the table means more than has been understood. */
+static void warn_of_equals(const struct sheet *sheet)
+{
+    if (sheet->ignores_a_column)
+        loader_warn(sheet->loader,
+                    "the row matches the same calls as an earlier one, which ranks "
+                    "first; if an ignored column tells them apart, rename that column");
+    else if (sheet_has(sheet, FIRST_TERM_COLUMN + TERM_NAME) && !sheet_names_places(sheet))
+        loader_warn(sheet->loader, "no boundary takes its URI from this table, so its rows hold "
+                                   "everywhere, and an earlier one ranks first");
+}
+
 emcsip_status rows_read(struct loader *loader)
 {
     struct sheet sheet;
@@ -182,9 +194,8 @@ emcsip_status rows_read(struct loader *loader)
         const bool had_equal = has_equal;
 
         status = read_row(&sheet, &has_equal);
-        if (has_equal && !had_equal && sheet.ignores_a_column)
-            loader_warn(loader, "the row matches the same calls as an earlier one, which ranks "
-                                "first; if an ignored column tells them apart, rename that column");
+        if (has_equal && !had_equal)
+            warn_of_equals(&sheet);
     }
     sheet_close(&sheet);
     return status == EMCSIP_ERR_NOT_FOUND ? EMCSIP_OK : status;

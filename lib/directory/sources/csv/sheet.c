@@ -199,6 +199,14 @@ void sheet_close(struct sheet *sheet)
     records_close(&sheet->records);
 }
 
+bool sheet_names_places(const struct sheet *sheet)
+{
+    for (enum part part = 0; part < PART_COUNT; part++)
+        if (sheet_has(sheet, part) && (is_cell_part(part) || !sheet->fields[part].is_alias))
+            return true;
+    return false;
+}
+
 static bool mentions_uri(struct text line)
 {
     return text_find(line, TEXT("sip:")) || text_find(line, TEXT("sips:")) ||

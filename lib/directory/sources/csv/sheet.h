@@ -38,6 +38,9 @@ struct sheet {
 emcsip_status sheet_open(struct sheet *sheet, struct loader *loader);
 void sheet_close(struct sheet *sheet);
 
+/* Whether it has a column that is surely a cell's or an address's. */
+bool sheet_names_places(const struct sheet *sheet);
+
 /* Before the first row: warns of the lines and columns that are not read as one might think. */
 void sheet_explain(struct sheet *sheet);
 

@@ -50,6 +50,13 @@ static emcsip_status expected(const struct document *document, const char *what)
                          document->rest.length ? "" : ", but " CUT_SHORT);
 }
 
+/* A cut within a word or a number leaves what jansson calls an invalid token. */
+static bool is_cut_short(const struct document *document, const json_error_t *error)
+{
+    return json_error_code(error) == json_error_premature_end_of_input ||
+           (document->rest.length == 0 && !text_ends(document->loader->at.input->text, "}"));
+}
+
 static emcsip_status take_value(struct document *document, json_t **value)
 {
     const size_t flags =
@@ -66,7 +73,7 @@ static emcsip_status take_value(struct document *document, json_t **value)
         return EMCSIP_ERR_MEMORY;
     document->loader->at.line = document->line;
     return loader_refuse(document->loader, "bad JSON: %s%s", error.text,
-                         text_trim(document->rest).length ? "" : "; " CUT_SHORT);
+                         is_cut_short(document, &error) ? "; " CUT_SHORT : "");
 }
 
 static emcsip_status read_features(struct document *document)
