@@ -61,12 +61,12 @@ static size_t read_whole(struct text text, bool legacy, emcsip_position *positio
     return text.length ? 0 : count;
 }
 
-static struct text with_points(struct arena *arena, struct text text)
+static struct text with_commas_as(struct arena *arena, struct text text, char c)
 {
     struct buffer out = buffer_in(arena);
 
     for (size_t i = 0; i < text.length; i++)
-        buffer_add_char(&out, (char)(text.at[i] == ',' ? '.' : text.at[i]));
+        buffer_add_char(&out, (char)(text.at[i] == ',' ? c : text.at[i]));
     return buffer_text(&out);
 }
 
@@ -91,7 +91,7 @@ size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_
     if (count)
         return count;
     if (has_decimal_commas(text)) {
-        count = read_whole(with_points(arena, text), false, position);
+        count = read_whole(with_commas_as(arena, text, '.'), false, position);
     } else if (text_find_char(text, '.')) {
         /* In "48.2 16,33" the comma could be either, so all gaps must have one or none. */
         size_t commas = 0;
@@ -105,6 +105,19 @@ size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_
     return count;
 }
 
+struct text position_list_tidied(struct arena *arena, struct text list, bool *is_irregular)
+{
+    if (!text_find_char(list, ','))
+        return list;
+    *is_irregular = true;
+    if (has_decimal_commas(list))
+        return with_commas_as(arena, list, '.');
+    for (struct text word, rest = list; next_word(&rest, true, &word);)
+        if (!text_find_char(word, '.'))
+            return list;
+    return text_trim(with_commas_as(arena, list, ' '));
+}
+
 bool quantity_read(struct arena *arena, struct text text, double *number, bool *is_irregular)
 {
     struct text fraction = text;
@@ -112,7 +125,8 @@ bool quantity_read(struct arena *arena, struct text text, double *number, bool *
     if (text_to_double(text, number))
         return true;
     text_cut(&fraction, ',');
-    if (!fraction.at || fraction.length == 3 || !text_to_double(with_points(arena, text), number))
+    if (!fraction.at || fraction.length == 3 ||
+        !text_to_double(with_commas_as(arena, text, '.'), number))
         return false;
     *is_irregular = true;
     return true;

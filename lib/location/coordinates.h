@@ -15,6 +15,10 @@ size_t position_take(struct text *rest, bool legacy, size_t most, emcsip_positio
 size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_position *position,
                      bool *is_irregular);
 
+/* A gml:posList with white space alone between its numbers, and points in them. Where its commas
+ * could mean two things they stay, and make it unreadable. */
+struct text position_list_tidied(struct arena *arena, struct text list, bool *is_irregular);
+
 /* Reads a number, also with a decimal comma that cannot be one between thousands. */
 bool quantity_read(struct arena *arena, struct text text, double *number, bool *is_irregular);
 

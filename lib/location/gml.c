@@ -67,7 +67,10 @@ static const char *read_ring(struct reader *reader)
 
         if (!single && !legacy && !text_is(node->name, "posList"))
             continue;
-        for (struct text rest = node->text; rest.length && count <= EMCSIP_MAX_VERTICES + 1;) {
+        struct text rest = single || legacy ? node->text
+                                            : position_list_tidied(reader->arena, node->text,
+                                                                   &reader->is_irregular);
+        while (rest.length && count <= EMCSIP_MAX_VERTICES + 1) {
             emcsip_position vertex;
             const size_t numbers =
                 single ? position_read(reader->arena, rest, false, &vertex, &reader->is_irregular)

@@ -333,6 +333,26 @@ CASE(the_lines_of_an_offer_that_identify_the_caller_do_not_go_on)
     }
 }
 
+CASE(a_caller_whose_name_or_number_occurs_by_chance_loses_nothing)
+{
+    static const char *const users[] = {"+436601234567", "+12131307064", "info", "emergency",
+                                        "local"};
+    const char *lines =
+        "Allow: INVITE, INFO\nPriority: emergency\n"
+        "Call-Info: <urn:emergency:uid:callid:01234567:a>;purpose=emergency-CallId\n";
+    const char *offer = "v=0\no=- 101234567 1 IN IP4 192.0.2.10\ns=-\n" MEDIA
+                        "a=ice-pwd:H4sZabcdefghijklmnopqrstuvwx\na=ssrc:101234567 cname:x\n";
+
+    set("ecscf.privacy=honour");
+    EACH (users, i) {
+        route(request_with(
+            "INVITE", "tel:112",
+            format(BOTH "P-Asserted-Identity: <sip:%s@h>\n%s" SDP_LINE, users[i], lines), offer));
+        assert_contains(rig.result->message, with_crlf(lines).at);
+        assert_same_bytes(body_of(sent()), with_crlf(offer));
+    }
+}
+
 CASE(a_part_goes_on_only_if_it_is_known_to_be_harmless)
 {
     const struct text pidf = TEXT(CALLER_PIDF);
@@ -346,7 +366,7 @@ CASE(a_part_goes_on_only_if_it_is_known_to_be_harmless)
         part_of("", TEXT("call 303 555 0199")),
         part_of("", CAT(TEXT("see "), pidf)),
         part_of("", in_base64(pidf)),
-        part_of("", TEXT("H4sIAAAA")),
+        part_of("", TEXT("H4sIAAAAAAAAAAAAAAAAAAAAAAAA")),
         part_of("", TEXT("\1")),
         part_of("", TEXT(COMMENT_BLOCK)),
         part_of("Content-Type: application/dtmf-relay\n", TEXT("Signal=" NUMBER)),

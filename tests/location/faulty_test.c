@@ -187,6 +187,27 @@ CASE(numbers_are_read_in_the_notations_that_leave_no_doubt)
                 2000, 0);
 }
 
+CASE(so_are_those_of_a_ring)
+{
+    static const char *const lists[] = {"1.5,2.5 1.5,3.5 2.5,3.5", "1.5 2.5, 1.5 3.5, 2.5 3.5,",
+                                        "1,5 2,5 1,5 3,5 2,5 3,5",
+                                        "1.5 2,5 1.5 3,5 2.5 3,5 1.5 2,5"};
+
+    EACH (lists, i) {
+        const emcsip_pidf *pidf = read_bytes(text_of(format(
+            PIDF("<gml:Polygon><gml:outerBoundaryIs><gml:LinearRing><gml:posList>%s</gml:posList>"
+                 "</gml:LinearRing></gml:outerBoundaryIs></gml:Polygon>"),
+            lists[i])));
+
+        assert_int_equal(pidf->location_count, i < 3);
+        assert_true(pidf->warning_count > 0);
+        if (i < 3)
+            assert_true(pidf->locations[0]->vertex_count == 3 &&
+                        pidf->locations[0]->vertices[1].lat == 1.5 &&
+                        pidf->locations[0]->vertices[1].lon == 3.5);
+    }
+}
+
 CASE(an_angle_in_the_wrong_unit_keeps_the_area)
 {
     const emcsip_location *ellipse =

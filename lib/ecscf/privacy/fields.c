@@ -21,6 +21,8 @@ enum treatment {
     "priority,type,+g.3gpp.icsi-ref,+g.3gpp.iari-ref,+g.3gpp.accesstype,+sip.app-subtype,"         \
     "+sip.rendering"
 
+#define NENA_PURPOSES "emergency-CallId,emergency-IncidentId,nena-CallId,nena-IncidentId"
+
 /* clang-format off */
 static const struct rule {
     const char *names;
@@ -73,7 +75,7 @@ static bool add_params(const struct screen *screen, struct buffer *out, struct t
         const bool is_free = is_flag || text_is(param.name, "text");
 
         if ((is_flag || text_is_listed(param.name, allowed)) &&
-            !(is_free ? may_give_away : gives_away)(screen, param.whole))
+            !(is_free ? may_give_away : plainly_gives_away)(screen, param.whole))
             BUFFER_ADD(out, TEXT(";"), param.whole);
         else
             all = false;
@@ -87,7 +89,9 @@ struct text screened_value(const struct screen *screen, struct text value, const
     struct text params = value;
     struct text head = NO_TEXT;
 
-    if (!list_next(&params, ';', &head) || gives_away(screen, head))
+    /* A user may well be called "info", which is also a method. */
+    if (!list_next(&params, ';', &head) ||
+        (text_find_char(head, '@') ? gives_away : plainly_gives_away)(screen, head))
         return NO_TEXT;
     buffer_add(&out, head);
     return add_params(screen, &out, params, allowed) ? value : buffer_text(&out);
@@ -147,13 +151,11 @@ static bool may_call_info_go_on(const struct screen *screen, struct text value)
 
     if (geolocation_part(screen->arena, value, &screen->draft->sip.body))
         return text_starts(purpose, DATA_PREFIX);
-    if (gives_away(screen, address.uri))
-        return false;
     if (text_starts(address.uri, "urn:"))
-        return is_chat_purpose(purpose) ||
-               text_is_listed(purpose,
-                              "emergency-CallId,emergency-IncidentId,nena-CallId,nena-IncidentId");
-    return uri_is_http(address.uri) && text_is_listed(block, "ProviderInfo,ServiceInfo");
+        return (is_chat_purpose(purpose) || text_is_listed(purpose, NENA_PURPOSES)) &&
+               !plainly_gives_away(screen, address.uri);
+    return uri_is_http(address.uri) && text_is_listed(block, "ProviderInfo,ServiceInfo") &&
+           !gives_away(screen, address.uri);
 }
 
 static struct text screened_call_info(const struct screen *screen, struct text value,

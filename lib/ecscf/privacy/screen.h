@@ -19,10 +19,13 @@ struct screen {
 
 void learn_caller(struct screen *screen);
 
-/* Whether a text has one of the caller's numbers or users, or a location in a machine's form. */
+/* Each is stricter than the one before it, and each finds a location in a machine's form.
+ *
+ * The first is for what a call depends on, where a false alarm would do harm: one of the caller's
+ * numbers, digit after digit. The second also finds it with separators, and the caller's users. The
+ * third finds as many digits in a row as any telephone number or position would have. */
+bool plainly_gives_away(const struct screen *screen, struct text text);
 bool gives_away(const struct screen *screen, struct text text);
-
-/* That, or as many digits in a row as any telephone number or position would have. */
 bool may_give_away(const struct screen *screen, struct text text);
 
 bool holds_location_data(struct arena *arena, struct text text);

@@ -25,12 +25,11 @@ static bool may_attribute_go_on(const struct screen *screen, struct text attribu
         return false; /* a cname of the form user@host */
     if (!text_is_listed(name, attributes) || text_find_char(value, '<'))
         return false;
-
-    /* A user may be called "audio" or "local", so in the attributes that name no one only numbers
-     * and locations count. */
-    struct screen unnamed = *screen;
-    unnamed.users.count = 0;
-    return !gives_away(text_is_listed(name, "ssrc,msid,label") ? screen : &unnamed, value);
+    if (plainly_gives_away(screen, value))
+        return false;
+    if (text_is(name, "ssrc"))
+        text_cut(&value, ' '); /* the names follow the number */
+    return !text_is_listed(name, "ssrc,msid,label") || !gives_away(screen, value);
 }
 
 /* o=USER ID VERSION IN IP4 ADDRESS, read from its end, since some users have spaces in them. */
@@ -53,7 +52,9 @@ static struct text screened_origin(const struct screen *screen, struct text line
 
     BUFFER_ADD(&out, TEXT("o="), keeps_user ? user : TEXT("-"));
     for (size_t i = 0; i < COUNT_OF(words); i++) {
-        if (words[i].length && !gives_away(screen, words[i]))
+        const bool is_address = i + 1 == COUNT_OF(words);
+
+        if (words[i].length && !(is_address ? gives_away : plainly_gives_away)(screen, words[i]))
             BUFFER_ADD(&out, TEXT(" "), words[i]);
         else
             buffer_add_string(&out, stand_ins[i]);

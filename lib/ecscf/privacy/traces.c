@@ -9,16 +9,26 @@
 
 enum {
     TELLING_DIGITS = 6,
-    SUBSCRIBER_DIGITS = 7, /* what is left of a number in any national or local form */
+    SHORTEST_NUMBER = 7,
+    SUBSCRIBER_DIGITS = 8, /* what a number has in its national form too, in almost any country */
+    NATIONAL_DIGITS = 10,
     SHORTEST_USER = 3,
+    SHORTEST_GZIP = 20,
     MOST_TRACES = 8,
 };
 
+enum suspicion { PLAINLY, KNOWN_FORMS, ANY_NUMBER };
+
+static struct text last_digits(struct text number, size_t count)
+{
+    return number.length > count ? text_skip(number, number.length - count) : number;
+}
+
 static void learn_number(struct screen *screen, struct text number)
 {
-    if (number.length >= SUBSCRIBER_DIGITS && screen->numbers.count < MOST_TRACES)
-        texts_add(screen->arena, &screen->numbers,
-                  text_skip(number, number.length - SUBSCRIBER_DIGITS));
+    number = text_skip(number, text_starts(number, "+"));
+    if (number.length >= SHORTEST_NUMBER && screen->numbers.count < MOST_TRACES)
+        texts_add(screen->arena, &screen->numbers, last_digits(number, NATIONAL_DIGITS));
 }
 
 static void learn_from(struct screen *screen, const struct sip *sip, enum header header)
@@ -50,13 +60,8 @@ void learn_caller(struct screen *screen)
     learn_number(screen, device_digits(screen->arena, sip));
 }
 
-static bool is_separator(char c)
-{
-    return is_one_of(c, " -.,()/");
-}
-
-/* Takes the next digits that only separators stand between. An IPv4 address is no number. */
-static bool next_digits(struct text *rest, struct buffer *digits)
+/* Takes the next digits that only `separators` stand between. An IPv4 address is no number. */
+static bool next_digits(struct text *rest, const char *separators, struct buffer *digits)
 {
     size_t start = 0;
 
@@ -65,7 +70,8 @@ static bool next_digits(struct text *rest, struct buffer *digits)
 
     size_t end = start;
     digits->length = 0;
-    for (; end < rest->length && (is_digit(rest->at[end]) || is_separator(rest->at[end])); end++)
+    for (; end < rest->length && (is_digit(rest->at[end]) || is_one_of(rest->at[end], separators));
+         end++)
         if (is_digit(rest->at[end]))
             buffer_add_char(digits, rest->at[end]);
     if (host_family(text_trim(text_skip(text_head(*rest, end), start))) == IP_V4)
@@ -106,35 +112,38 @@ static bool has_location_data(struct arena *scratch, struct text text)
 {
     const struct text hidden = is_base64(text) ? base64_decode(scratch, text) : NO_TEXT;
 
-    return has_location_mark(scratch, percent_decode(scratch, text)) || is_gzip(hidden) ||
+    return has_location_mark(scratch, percent_decode(scratch, text)) ||
+           (hidden.length >= SHORTEST_GZIP && is_gzip(hidden) && hidden.at[2] == '\b') ||
            has_location_mark(scratch, hidden);
 }
 
 static bool has_identity(const struct screen *screen, struct arena *scratch, struct text text,
-                         size_t telling_digits)
+                         enum suspicion suspicion)
 {
+    static const char *const separators[] = {"", " -.()/", " -.()/,"};
+    const size_t compared = suspicion == PLAINLY ? NATIONAL_DIGITS : SUBSCRIBER_DIGITS;
     struct buffer digits = buffer_in(scratch);
 
     text = text_lower(scratch, percent_decode(scratch, text));
-    for (size_t i = 0; i < screen->users.count; i++)
+    for (size_t i = 0; i < screen->users.count && suspicion != PLAINLY; i++)
         if (has_word(text, screen->users.items[i]))
             return true;
-    while (next_digits(&text, &digits)) {
-        if (digits.length >= telling_digits)
+    while (next_digits(&text, separators[suspicion], &digits)) {
+        if (suspicion == ANY_NUMBER && digits.length >= TELLING_DIGITS)
             return true;
         for (size_t i = 0; i < screen->numbers.count; i++)
-            if (text_find(buffer_text(&digits), screen->numbers.items[i]))
+            if (text_find(buffer_text(&digits), last_digits(screen->numbers.items[i], compared)))
                 return true;
     }
     return false;
 }
 
 /* A message may have thousands of values, so the copies that are searched do not pile up. */
-static bool has_trace(const struct screen *screen, struct text text, size_t telling_digits)
+static bool has_trace(const struct screen *screen, struct text text, enum suspicion suspicion)
 {
     struct arena scratch = {0};
     const bool found =
-        has_location_data(&scratch, text) || has_identity(screen, &scratch, text, telling_digits);
+        has_location_data(&scratch, text) || has_identity(screen, &scratch, text, suspicion);
 
     screen->arena->failed |= scratch.failed;
     arena_free(&scratch);
@@ -143,15 +152,20 @@ static bool has_trace(const struct screen *screen, struct text text, size_t tell
 
 bool holds_location_data(struct arena *arena, struct text text)
 {
-    return has_trace(&(struct screen){.arena = arena}, text, SIZE_MAX);
+    return has_trace(&(struct screen){.arena = arena}, text, PLAINLY);
+}
+
+bool plainly_gives_away(const struct screen *screen, struct text text)
+{
+    return has_trace(screen, text, PLAINLY);
 }
 
 bool gives_away(const struct screen *screen, struct text text)
 {
-    return has_trace(screen, text, SIZE_MAX);
+    return has_trace(screen, text, KNOWN_FORMS);
 }
 
 bool may_give_away(const struct screen *screen, struct text text)
 {
-    return has_trace(screen, text, TELLING_DIGITS);
+    return has_trace(screen, text, ANY_NUMBER);
 }
