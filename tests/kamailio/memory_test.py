@@ -1,20 +1,28 @@
 """What the module does with Kamailio's memory."""
 
+import time
+
 import scenarios
 from lab import wait_until
+from runner import lasts
 from scenarios import IN_EAST, IN_FAR, NEAR_EAST, RINGING, Caller, refuses, waits_for_cancel
 
 
+@lasts(12)
 def test_shared_memory_comes_back_however_a_call_ends(net):
     ecscf = net.ecscf(lrf=net.uri("lrf"), dialog_linger_s=1)
-    lrf = net.lrf(reference_rest_s=1)
-    at_start = {node: node.shared_bytes() for node in (ecscf, lrf)}
+    lrf = net.lrf(reference_rest_s=1, location_lifetime_s=1)
 
     def play(caller, **scenario_of):
         psaps = [net.psap(name, scenario) for name, scenario in scenario_of.items()]
         net.call(caller)
         for psap in psaps:
             psap.finish()
+
+    # The connection between the two nodes stays.
+    play(Caller().hangs_up(), west=scenarios.answers())
+    time.sleep(4)
+    at_start = {node: node.shared_bytes() for node in (ecscf, lrf)}
 
     busy = refuses("486 Busy Here")
     play(Caller(NEAR_EAST).hangs_up(), west=busy, east=scenarios.answers())
@@ -30,4 +38,4 @@ def test_shared_memory_comes_back_however_a_call_ends(net):
     [held] = lrf.records("emcsip.references")
     lrf.rpc("emcsip.free_reference", held["reference"])
     for node, level in at_start.items():
-        wait_until(lambda: node.shared_bytes() == level, f"{node.name} to free its memory")
+        wait_until(lambda: node.shared_bytes() <= level, f"{node.name} to free its memory")

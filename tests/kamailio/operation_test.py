@@ -5,7 +5,7 @@ import re
 import scenarios
 from lab import EXAMPLES, Kamailio, wait_until
 from network import FIRST_REFERENCE
-from runner import over
+from runner import over, under_load
 from scenarios import IN_EAST, LATITUDE, NEAR_EAST, Caller
 
 
@@ -45,7 +45,7 @@ def test_variables_reach_the_accounting(net):
         modparam("acc", "log_level", 0)
         modparam("acc", "log_extra", "{extra}")
         event_route[core:pre-routing] {{ setflag(1); }}""")
-    lrf = net.lrf(before="debug=2")
+    lrf = net.lrf()
     net.psap("west", scenarios.refuses("503 Service Unavailable"))
     net.psap("east")
     net.call(Caller(NEAR_EAST, uri="urn:service:sos.fire").hangs_up())
@@ -56,7 +56,8 @@ def test_variables_reach_the_accounting(net):
     for method in "INVITE", "BYE":
         steps = ecscf.await_log(f"method={method};.*{re.escape(expected)}(.*)").group(1).split()
         assert {"5.11.2/1A", "5.11.3/a", "5.11.2/9"} <= set(steps) and "5.11.2/6b" not in steps
-    lrf.await_log(re.escape(f"urn:service:sos.fire goes to {net.uri('west')} as {FIRST_REFERENCE}"))
+    assert [(line["psap"], line["reference"]) for line in lrf.call_lines()] == [
+        (net.uri("west"), FIRST_REFERENCE)]
 
 
 def test_inspection(net):
@@ -71,6 +72,7 @@ def test_inspection(net):
     assert ecscf.counter("warnings") == len(re.findall("WARNING: emcsip", ecscf.log())) > 0
 
 
+@under_load
 @over("udp", "tcp")
 def test_psap_reload_under_traffic(net):
     ecscf = net.ecscf()
@@ -97,6 +99,7 @@ def test_psap_reload_under_traffic(net):
             <= {invite.one("Call-ID") for invite in other.received("INVITE")})
 
 
+@under_load
 def test_policy_reload_under_traffic(net):
     ecscf, lrf = net.ecscf_and_lrf()
     west = net.psap("west", calls=None)

@@ -41,13 +41,13 @@ def test_150_calls_a_second_for_a_minute_that_never_end(net):
 
 
 def fill_memory(net, ecscf):
-    """Calls that ring hold their transactions. Gives their caller and their PSAP."""
-    far = net.psap("far", scenarios.rings(), None, trace=False)
-    filler = net.dial(Caller(IN_FAR).hears_ringing(), 5000, name="filler", options=["-r", 400],
-                      trace=False)
-    wait_until(lambda: ecscf.counter("stateless") > 100, "memory to run short")
+    """Calls that ring hold their transactions, and these are large. Gives how many there are."""
+    net.psap("far", scenarios.rings(), None, trace=False)
+    filler = net.dial(Caller(IN_FAR, headers=[f"Subject: {'x' * 15000}"]).hears_ringing(), 3000,
+                      name="filler", options=["-r", 150], trace=False)
+    wait_until(lambda: ecscf.counter("stateless") > 50, "memory to run short", pause_s=0.3)
     filler.stop_dialling()
-    return filler.finish(), far
+    return int(filler.finish().statistics()["SuccessfulCall(C)"])
 
 
 @under_load
@@ -57,9 +57,8 @@ def test_calls_go_on_statelessly_when_memory_is_short(net):
     ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
     earlier = Call(ue, west, lines=PRIVATE)
     chat_message(ue, west, "ecscf", 0, IN_WEST)
-    filler, far = fill_memory(net, ecscf)
+    assert fill_memory(net, ecscf) == ecscf.counter("calls") - 2
     before = ecscf.counter("stateless")
-    assert int(filler.statistics()["SuccessfulCall(C)"]) == ecscf.counter("calls") - 2
 
     # By the map, with privacy from the INVITE to the BYE, and with the desk's identity hidden.
     call = Call(ue, west, lines=PRIVATE)

@@ -285,7 +285,8 @@ static void follow_timer(sip_msg_t *msg, struct leg *leg, const emcsip_result *r
         tm_api.set_fr(msg, 0, branch->deadline_ms ? left_ms : leg->fr_ms);
         return;
     }
-    tm_api.set_fr(msg, left_ms, 0);
+    /* Both timers, since a quick response can come before tm has started the first. */
+    tm_api.set_fr(msg, left_ms, left_ms);
     if (now + left_ms >= branch->latest_ms)
         branch->latest_ms = now + left_ms;
     else if (result->timer == EMCSIP_TIMER_ARM)
