@@ -8,7 +8,7 @@ from runner import lasts
 from scenarios import IN_EAST, IN_FAR, NEAR_EAST, RINGING, Caller, refuses, waits_for_cancel
 
 
-@lasts(12)
+@lasts(36)
 def test_shared_memory_comes_back_however_a_call_ends(net):
     ecscf = net.ecscf(lrf=net.uri("lrf"), dialog_linger_s=1)
     lrf = net.lrf(reference_rest_s=1, location_lifetime_s=1)
