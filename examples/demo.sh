@@ -1,4 +1,5 @@
 #!/usr/bin/env bash
+# Usage: examples/demo.sh [--steps] [--ecall]
 # Installs what is missing, builds the emcsip command, and shows one emergency call.
 set -euo pipefail
 cd "$(dirname "$0")/.."

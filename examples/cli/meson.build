@@ -1,7 +1,7 @@
 demo_map = custom_target(
   input: '../data/psaps.geojson',
   output: 'demo_map.c',
-  command: [find_program('embed.sh'), '@INPUT@'],
+  command: [find_program('demo/embed.sh'), '@INPUT@'],
   capture: true,
 )
 
@@ -10,7 +10,9 @@ subdir('check')
 emcsip_command = executable(
   'emcsip',
   'context.c',
-  'demo.c',
+  'demo/demo.c',
+  'demo/ladder.c',
+  'demo/toy_stack.c',
   'directory_verbs.c',
   'ecscf_verbs.c',
   'inspect.c',
@@ -20,13 +22,12 @@ emcsip_command = executable(
   'notifier_verbs.c',
   'report.c',
   'state_file.c',
-  'toy_stack.c',
   'ue_verbs.c',
   check_sources,
   demo_map,
   c_args: strict,
   dependencies: [host_files_dep, command_jansson, libm, zlib],
-  install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
+  install_rpath: get_option('relocatable') ? '$ORIGIN' / '..' / get_option('libdir') : '',
   install: installs_all,
 )
 if installs_all

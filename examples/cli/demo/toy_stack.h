@@ -1,7 +1,7 @@
 /* Just enough of a SIP stack for the demo: what a P-CSCF, a PSAP and the host would do. Each
  * function returns a new message, which the caller frees. */
-#ifndef CLI_TOY_STACK_H
-#define CLI_TOY_STACK_H
+#ifndef CLI_DEMO_TOY_STACK_H
+#define CLI_DEMO_TOY_STACK_H
 
 #include <emcsip/emcsip.h>
 
@@ -12,7 +12,8 @@ emcsip_message *deliver(const emcsip_result *result, const char *lines);
 emcsip_message *pass_pcscf(const emcsip_result *result, const char *lines);
 
 /* A PSAP's response; `status` is code and phrase. */
-emcsip_message *respond(const emcsip_message *request, const char *status, const char *lines);
+emcsip_message *respond(const emcsip_message *request, const char *status, const char *lines,
+                        const char *body);
 
 /* The caller's BYE for the dialog that `answer` made. */
 emcsip_message *hang_up(const emcsip_message *answer, const char *lines);

@@ -1,4 +1,4 @@
-#include "cli/toy_stack.h"
+#include "cli/demo/toy_stack.h"
 
 #include "cli/cli.h"
 
@@ -68,7 +68,8 @@ static void copy_header(FILE *out, const emcsip_message *message, const char *na
                       memmem(value, length, ";tag=", 5) ? "" : suffix);
 }
 
-emcsip_message *respond(const emcsip_message *request, const char *status, const char *lines)
+emcsip_message *respond(const emcsip_message *request, const char *status, const char *lines,
+                        const char *body)
 {
     static const char *const echoed[] = {"Via", "Record-Route", "From", "Call-ID", "CSeq"};
     struct writer writer;
@@ -78,7 +79,7 @@ emcsip_message *respond(const emcsip_message *request, const char *status, const
     for (size_t i = 0; i < sizeof echoed / sizeof echoed[0]; i++)
         copy_header(out, request, echoed[i], "");
     copy_header(out, request, "To", ";tag=psap");
-    (void)fprintf(out, "%sContent-Length: 0\r\n\r\n", lines);
+    (void)fprintf(out, "%sContent-Length: %zu\r\n\r\n%s", lines, strlen(body), body);
     return close_writer(&writer);
 }
 
