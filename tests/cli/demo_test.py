@@ -26,8 +26,8 @@ class Demo(Case):
     def test_an_ecall_is_routed_on_its_msd_and_acknowledged(self):
         self.assert_in_order(
             run("demo", "--ecall").stdout.decode(), "urn:service:sos.ecall.automatic",
-            "48.2000, 16.3500", "@psap.example", "acknowledges the MSD", "the PSAP has the MSD", "HELD",
-            "48.2000, 16.3500", "0 of 100")
+            "48.2000, 16.3500", "@psap.example", "acknowledges the MSD", "the PSAP has the MSD",
+            "HELD", "48.2000, 16.3500", "0 of 100")
 
     def test_the_steps_are_shown_on_request(self):
         self.assert_in_order(
