@@ -1,88 +1,288 @@
-"""Two E-CSCFs and two LRFs behind dispatcher.cfg; one of each is killed under load."""
+"""Two E-CSCFs and two LRFs behind dispatcher.cfg, while nodes and Redis fail."""
 
-import re
+import socket
+import time
 from collections import defaultdict
 
+import scenarios
 from lab import PORT, wait_until
-from runner import over
-from scenarios import Caller
+from agents import Agent, Call, chat_message, located
+from peers.cluster import ECSCFS, LRFS, PASSWORD, REDIS_PORT, Cluster, Redis
+from runner import lasts, over, under_load
+from scenarios import CALLER, CELL, IN_EAST, IN_FAR, IN_WEST, Caller, expect, pause
 
-RANGES = {"lrf1": "+431555", "lrf2": "+431666"}
-ECSCFS = ["ecscf1", "ecscf2"]
-CALLS = 500  # before the kill, and as many after; 100 start each second, and last one second
-
-
-def start_ecscf(net, name):
-    return net.ecscf(name=name, lrf=net.uri("dispatcher"), lrf_timeout_ms=4000,
-                     aliases=f"{net.address('dispatcher')}:{PORT}", memory_mb=128,
-                     authorised_lrfs=", ".join(map(net.address, RANGES)))
-
-
-def start_cluster(net):
-    nodes = {name: start_ecscf(net, name) for name in ECSCFS}
-    for name, prefix in RANGES.items():
-        nodes[name] = net.lrf(name=name, references=f"tel:{prefix}0000..tel:{prefix}9999",
-                              ecscfs=", ".join(map(net.uri, ECSCFS)))
-    destinations = "".join(f"{number} {net.uri(name)}\n"
-                           for number, names in ((1, ECSCFS), (2, RANGES)) for name in names)
-    net.dispatcher(destinations, memory_mb=128)
-    return nodes
+TALK_MS = 3000
+PRIVATE = ["Privacy: id;user"]
 
 
 def call_ids(messages, method=""):
     return {message.one("Call-ID") for message in messages if method in message.one("CSeq")}
 
 
-# SIPp ends when a TCP peer is killed, so the PSAP is on UDP.
-@over("udp", "tcp-udp")
-def test_cluster_survives_the_loss_of_one_node_of_each_kind(net):
-    nodes = start_cluster(net)
-    west, default = net.psap("west", calls=None), net.psap("default", calls=None)
-    scenario = Caller().hangs_up(after_ms=1000)
+def turn_to(host):
+    """SIPp follows neither Route nor Via by itself."""
+    return f'<nop><action><setdest host="{host}" port="{PORT}" protocol="udp"/></action></nop>'
 
-    early = net.dial(scenario, 100 * CALLS, "dispatcher", "early", ["-recv_timeout", 8000])
-    wait_until(lambda: nodes["ecscf1"].counter("answered") >= CALLS // 2, "the load to build up")
-    assert all(nodes[name].counter("redirects") > CALLS // 4 for name in RANGES)
-    early.stop_dialling()
-    nodes["ecscf1"].kill()
-    nodes["lrf1"].kill()
-    late = net.dial(scenario, CALLS, "dispatcher", "late").finish(60)
-    early.process.wait(60)
 
-    # Every later call completed at the right PSAP, with an identifier of the LRF that is left.
-    references = defaultdict(set)
-    for invite in west.received("INVITE"):
-        references[invite.one("Call-ID")].add(invite.one("P-Asserted-Identity"))
-    completed = call_ids(late.received("SIP/2.0 200"), "BYE")
-    assert len(completed) == CALLS
-    assert all(re.fullmatch(r"<tel:\+431666\d{4}>", reference)
-               for call in completed for reference in references[call] or [""])
-    given = [reference for of_call in references.values() for reference in of_call]
-    assert len(given) == len(set(given)), "two calls had one identifier"
-    assert any(RANGES["lrf1"] in reference for reference in given)
+class Traffic:
+    """Fifty calls a second. Those to the west and the east are private, and are ended by the caller
+    and by the PSAP. Those to the far PSAP show it their references."""
 
-    # What the surviving LRF still holds belongs to calls of the dead E-CSCF.
-    wait_until(lambda: not completed & {record["call_id"] for record in
-                                        nodes["lrf2"].records("emcsip.references")},
-               "the later calls' references to be freed")
-    placed = call_ids(early.sent("INVITE"))
-    answered = call_ids(early.received("SIP/2.0 200"), "INVITE")
-    ended = call_ids(early.received("SIP/2.0 200"), "BYE")
-    return (f"of {len(placed)} earlier calls {len(ended)} completed, {len(answered - ended)} were "
-            f"answered but lost their BYE, {len(placed - answered)} were never answered and "
-            f"{len(call_ids(default.received('INVITE')))} went to the default PSAP; "
-            f"{nodes['lrf2'].counter('references_in_use')} references wait for their expiry")
+    def __init__(self, net):
+        ack = expect("ACK")
+        hangs_up = scenarios.answers_and_hangs_up().replace(
+            ack, ack + pause(TALK_MS) + turn_to(net.address("dispatcher")))
+        is_hung_up_on = Caller(IN_EAST, headers=PRIVATE).is_hung_up_on().replace(
+            expect("BYE"), '<recv request="BYE"><action><ereg regexp="127[0-9.]+" search_in="hdr" '
+            'header="Via:" assign_to="via"/></action></recv>' + turn_to("[$via]"))
+        self.west, self.far = net.psap("west", calls=None), net.psap("far", calls=None)
+        self.east = net.psap("east", hangs_up, calls=None)
+        self.default = net.psap("default", calls=None)
+
+        def dial(name, rate, scenario):
+            return net.dial(scenario, 5000, "dispatcher", name,
+                            ["-r", rate, "-recv_timeout", TALK_MS + 15000])
+
+        to_west = dial("to-west", 15, Caller(IN_WEST, headers=PRIVATE).hangs_up(TALK_MS))
+        to_east = dial("to-east", 10, is_hung_up_on)
+        to_far = dial("to-far", 25, Caller(IN_FAR).hangs_up(TALK_MS))
+        self.who_gets_the_bye = {to_west: self.west, to_east: to_east, to_far: self.far}
+
+    def count(self):
+        """The calls that were placed, that were answered, and whose BYE has arrived."""
+        placed, answered, ended = set(), set(), set()
+        for caller, other in self.who_gets_the_bye.items():
+            placed |= call_ids(caller.sent("INVITE"))
+            answered |= call_ids(caller.received("SIP/2.0 200"), "INVITE")
+            ended |= call_ids(other.received("BYE"))
+        return placed, answered, ended
+
+    def check(self, cluster, outages):
+        """Only the few calls that a node was setting up when it went may have failed."""
+        def is_over():
+            time.sleep(1)  # reading the traces takes a while
+            placed, answered, ended = self.count()
+            return len(placed - answered) <= 10 * outages and answered <= ended
+
+        for caller in self.who_gets_the_bye:
+            caller.stop_dialling()
+        wait_until(is_over, "every answered call to get its BYE")
+        placed, answered, _ = self.count()
+        wait_until(lambda: not cluster.holders() & answered, "their references to be freed")
+        assert not self.default.received("INVITE")
+
+        for message in self.west.received() + self.east.received():
+            assert CALLER[1:] not in message.text and CELL not in message.text, message.text
+        holders = defaultdict(set)
+        for invite in self.far.received("INVITE"):
+            holders[invite.one("P-Asserted-Identity")].add(invite.one("Call-ID"))
+        assert all(len(calls) == 1 for calls in holders.values()), "two calls had one reference"
+        assert {reference[:10] for reference in holders} == {"<tel:+4315", "<tel:+4316"}
+        return f"{len(answered)} of {len(placed)} calls were answered, and each got its BYE"
+
+
+def await_calls(cluster, more):
+    """Waits until each running E-CSCF has had so many more calls answered."""
+    goals = {node: node.counter("answered") + more for node in cluster.running(ECSCFS)}
+    wait_until(lambda: all(node.counter("answered") >= goal for node, goal in goals.items()),
+               "calls to be answered")
+
+
+# SIPp ends when a TCP peer is killed, so the PSAPs are on UDP.
+@under_load
+@lasts(15)
+def test_loss_of_one_node_of_each_kind(net):
+    cluster = Cluster(net)
+    traffic = Traffic(net)
+    await_calls(cluster, 80)
+    assert all(cluster[name].counter("redirects") > 20 for name in LRFS)
+    cluster["ecscf1"].kill()
+    cluster["lrf1"].kill()
+    await_calls(cluster, 100)
+    return traffic.check(cluster, outages=1)
+
+
+@under_load
+@lasts(25)
+def test_restart_of_each_node_in_turn(net):
+    """One of each kind is stopped, and the other crashes."""
+    cluster = Cluster(net)
+    traffic = Traffic(net)
+    await_calls(cluster, 50)
+    for name, end in ("ecscf1", "stop"), ("lrf1", "kill"), ("ecscf2", "kill"), ("lrf2", "stop"):
+        getattr(cluster[name], end)()
+        cluster.start(name)
+        cluster.await_in_step()
+        await_calls(cluster, 25)
+    return traffic.check(cluster, outages=2)
+
+
+@under_load
+@lasts(15)
+def test_loss_of_nodes_while_redis_is_down(net):
+    """The token in Record-Route, and the dispatcher's copies, then stand in for the state."""
+    cluster = Cluster(net)
+    cluster.redis.kill()
+    traffic = Traffic(net)
+    await_calls(cluster, 60)
+    assert all(cluster[name].counter("cluster_peers") == 0 for name in ECSCFS + LRFS)
+    cluster["ecscf1"].kill()
+    cluster["lrf1"].kill()
+    await_calls(cluster, 60)
+    assert cluster["ecscf2"].log().count("Redis cannot be used") == 2, "once for each process"
+    return traffic.check(cluster, outages=1)
+
+
+def place_calls(caller, psap, count):
+    return [Call(caller, psap, to="dispatcher") for _ in range(count)]
+
+
+def held_by(lrf):
+    return {record["reference"] for record in lrf.records("emcsip.references")}
+
+
+@lasts(10)
+def test_no_call_waits_for_redis_and_the_nodes_catch_up(net):
+    cluster = Cluster(net)
+    caller, west = Agent(net, "ue"), Agent(net, "west")
+    before = place_calls(caller, west, 6)
+    cluster.redis.freeze()
+
+    # Redis has answered nothing when these are through, since it is thawed only afterwards. A
+    # worker that waited for it would take the 3 s of the connection's timeout.
+    start = time.monotonic()
+    during = place_calls(caller, west, 10)
+    for call in before:
+        call.hang_up()
+    assert time.monotonic() - start < 3
+    for name in ECSCFS + LRFS:
+        cluster[name].await_counter("cluster_peers", 0)
+    during += place_calls(caller, west, 10)
+
+    cluster.redis.kill()
+    cluster.redis = Redis(net)
+    cluster.await_in_step()
+    for name in ECSCFS:
+        cluster[name].await_counter("live_calls", len(during))
+    for name in LRFS:
+        wait_until(lambda: held_by(cluster[name]) == {call.reference for call in during},
+                   f"{name} to know every live call")
+
+
+@lasts(10)
+def test_nodes_that_were_away_bring_no_ended_call_back(net):
+    cluster = Cluster(net)
+    caller, west = Agent(net, "ue"), Agent(net, "west")
+    *ending, lasting = place_calls(caller, west, 7)
+    for name in ECSCFS:
+        cluster[name].await_counter("live_calls", 7)
+    cluster["ecscf1"].stop()
+    cluster["lrf1"].stop()
+    for call in ending:
+        call.hang_up()
+    wait_until(lambda: held_by(cluster["lrf2"]) == {lasting.reference}, "six references to go")
+
+    cluster.start("lrf1")
+    cluster.start("ecscf1")
+    cluster.await_in_step()
+    for name in ECSCFS:
+        cluster[name].await_counter("live_calls", 1)
+    assert [held_by(cluster[name]) for name in LRFS] == [{lasting.reference}] * 2
+
+
+@lasts(10)
+def test_nodes_that_lost_their_files_learn_from_their_peers(net):
+    cluster = Cluster(net)
+    caller, west = Agent(net, "ue"), Agent(net, "west")
+    calls = place_calls(caller, west, 12)
+    wait_until(lambda: len(held_by(cluster["lrf2"])) == 12, "lrf2 to know every call")
+    in_use = cluster["lrf1"].counter("references_in_use")
+    for name in "ecscf1", "lrf1":
+        cluster[name].kill()
+        for path in net.folder.glob(f"{name}.*"):
+            path.unlink()
+        cluster.start(name)
+    cluster.await_in_step()
+    assert cluster["lrf1"].counter("references_in_use") == in_use > 0
+    cluster["ecscf1"].await_counter("live_calls", 12)
+
+    cluster["ecscf2"].kill()
+    cluster["lrf2"].kill()
+    later = place_calls(caller, west, 3)
+    assert len({call.reference for call in calls + later}) == 15
+    for call in calls + later:
+        call.hang_up()
+    wait_until(lambda: not held_by(cluster["lrf1"]), "every reference to be freed")
+
+
+def next_message(redis, channel):
+    """What a node publishes next."""
+    with socket.create_connection((redis.address, REDIS_PORT), 10) as link:
+        link.sendall(f'AUTH "{PASSWORD}"\r\nSUBSCRIBE {channel}\r\n'.encode())
+        stream = link.makefile("rb")
+        while stream.readline() != b"message\r\n":
+            pass
+        _, _, size = (stream.readline() for _ in range(3))
+        return stream.read(int(size[1:]))
+
+
+def test_only_those_with_the_key_feed_the_cluster(net):
+    cluster = Cluster(net)
+    genuine = next_message(cluster.redis, "emcsip:ecscf")
+    for message in b"junk", genuine[:-1] + bytes([genuine[-1] ^ 1]):
+        cluster.redis.command("-x", "PUBLISH", "emcsip:ecscf", data=message)
+    for name in ECSCFS:
+        cluster[name].await_counter("cluster_refusals", 2)
+    cluster.redis.command("-x", "PUBLISH", "emcsip:ecscf", data=genuine)
+    wait_until(lambda: sum(cluster[name].counter("cluster_refusals") for name in ECSCFS) == 5,
+               "the other node to refuse the repetition")
+
+    cluster["lrf1"].stop()
+    cluster.start("lrf1", KEY_FILE=f'"{net.write("other.key", "another secret " * 3)}"')
+    Agent(net, "ue").start("lrf1", lines=located(IN_WEST)[0], body=located(IN_WEST)[1])
+    cluster["lrf1"].await_counter("references_in_use", 1)
+    cluster["lrf2"].await_log("not signed with this node's key")
+    cluster["lrf2"].await_counter("cluster_peers", 0)
+    assert not held_by(cluster["lrf2"])
+
+
+def test_dispatcher_is_no_open_relay(net):
+    Cluster(net)
+    stranger, caller, west = Agent(net, "stranger"), Agent(net, "ue"), Agent(net, "west")
+    stranger.start("dispatcher")
+    stranger.receive("SIP/2.0 403")
+
+    call = Call(caller, west, to="dispatcher")
+    route = call.answer.one("Record-Route")
+    for number, uri in enumerate([west.uri, "urn:service:sos"]):
+        stranger.request("dispatcher", "INVITE", uri, [
+            f"Route: {route}", "From: <sip:a@ims.invalid>;tag=a", f"To: <{uri}>;tag=made-up",
+            f"Call-ID: made-up-{number}", "CSeq: 2 INVITE"])
+        stranger.receive("SIP/2.0 403")
+    call.hang_up()
+    assert not west.heard("INVITE")
 
 
 @over("udp", "tcp")
-def test_cluster_takes_a_node_back(net):
-    nodes = start_cluster(net)
+def test_dispatcher_takes_a_node_back(net):
+    cluster = Cluster(net)
     net.psap("west", calls=None)
-    nodes["ecscf1"].kill()
-    net.call(calls=4, to="dispatcher")
-    assert nodes["ecscf2"].counter("calls") == 4
+    cluster["ecscf1"].kill()
+    net.call(calls=8, to="dispatcher")
+    assert cluster["ecscf2"].counter("calls") == 8
 
-    again = start_ecscf(net, "ecscf1")
+    again = cluster.start("ecscf1")
     wait_until(lambda: net.call(to="dispatcher") and again.counter("answered"), "a call for it")
-    for name in RANGES:
-        nodes[name].await_counter("references_in_use", 0)
+    wait_until(lambda: not cluster.holders(), "every reference to be freed")
+
+
+@lasts(5)
+def test_a_chat_stays_with_its_psap_whichever_node_has_the_message(net):
+    cluster = Cluster(net)
+    caller, west = Agent(net, "ue"), Agent(net, "west")
+    references = set()
+    for number, longitude in enumerate([IN_WEST] + [IN_EAST] * 9):
+        references.add(chat_message(caller, west, "dispatcher", number, longitude))
+        time.sleep(0.3)  # nobody types faster
+    assert len(references) == 1
+    assert all(cluster[name].counter("calls") for name in ECSCFS)

@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 
 import scenarios
-from lab import PORT, Kamailio, RpcError, wait_until
-from peers.agent import Agent, Call, multipart
+from lab import PORT, Kamailio, wait_until
+from agents import Agent, Call, located, multipart
+from peers.cluster import LRFS, Cluster
 from peers.http import HELD, curl, location_request, location_url
+from runner import lasts
 from scenarios import CALLER, IN_EAST, IN_FAR, IN_WEST, NEAR_EAST
 
 WITH_HTTP = {"WITH_HTTP": 1}
@@ -46,6 +48,23 @@ def test_the_psap_fetches_the_location_again_after_the_caller_has_moved(net):
     assert curl(url).longitude == float(IN_FAR), "the URL outlives its call"
 
 
+def test_the_ecscf_asks_a_caller_who_offers_discovery(net):
+    _, caller, west = start(net, location_discovery="yes")
+    call = Call(caller, west, lines=[
+        "Recv-Info: g.3gpp.current-location-discovery",
+        "Accept: application/sdp, application/vnd.3gpp.current-location-discovery+xml"])
+    info = caller.receive("INFO")
+    assert "requestForLocationInformation" in info.body
+    caller.respond(info, "200 OK")
+
+    call.send("PUBLISH", ["Event: presence", "Content-Type: application/pidf+xml"],
+              scenarios.pidf(IN_FAR).encode())
+    caller.receive("SIP/2.0 200", "PUBLISH")
+    await_longitude(location_url(call.invite), IN_FAR)
+    call.hang_up()
+    assert not west.heard(), "neither the PUBLISH nor the answer to the INFO is for the PSAP"
+
+
 def test_the_location_url_speaks_held(net):
     lrf, caller, west = start(net)
     url = location_url(Call(caller, west).invite)
@@ -74,12 +93,7 @@ def test_a_later_location_is_refused_with_its_reason(net):
     for words, reason in [(["tel:+4315559999", scenarios.pidf(IN_FAR)], "No call holds"),
                           ([call.reference, "<presence/>"], "no location"),
                           ([call.reference], "Give a reference")]:
-        try:
-            lrf.rpc("emcsip.locate", *words)
-        except RpcError as error:
-            assert reason in str(error), error
-        else:
-            raise AssertionError(f"{words} was taken")
+        assert reason in lrf.refusal("emcsip.locate", *words)
     assert curl(location_url(call.invite)).longitude == float(IN_WEST)
 
 
@@ -177,3 +191,25 @@ def test_kamailios_lost_module_as_the_client(net):
     assert ask() == f"202 200 {net.uri('west')}"
     call.move(IN_FAR)
     wait_until(lambda: ask() == f"202 200 {net.uri('far')}", "the PSAP of the new position")
+
+
+@lasts(10)
+def test_either_lrf_of_a_cluster_answers_for_a_call(net):
+    cluster = Cluster(net, WITH_HTTP, **by_reference(net, "lrf1"))
+    caller, west = Agent(net, "ue"), Agent(net, "west")
+    calls = [Call(caller, west, to="dispatcher") for _ in range(8)]
+
+    def url_at(name, call):
+        return location_url(call.invite).replace(net.address("lrf1"), net.address(name))
+
+    for call in calls:
+        for name in LRFS:
+            await_longitude(url_at(name, call), IN_WEST)
+    cluster["ecscf1"].kill()
+    cluster["lrf1"].kill()
+    for call in calls:
+        call.send("UPDATE", *located(IN_EAST))
+    for _ in calls:
+        west.respond(west.receive("UPDATE"), "200 OK")
+    for call in calls:
+        await_longitude(url_at("lrf2", call), IN_EAST)

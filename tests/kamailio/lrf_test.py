@@ -6,7 +6,7 @@ import re
 import scenarios
 from lab import PORT, wait_until
 from network import FIRST_REFERENCE
-from peers.agent import Agent, Call, chat_message, located, multipart
+from agents import Agent, Call, chat_message, located, multipart
 from peers.http import curl
 from runner import lasts, under_load
 from scenarios import CALLER, IN_EAST, IN_WEST
@@ -47,7 +47,7 @@ def test_a_repeated_invite_gets_the_same_300_and_leaves_no_transaction(net):
     ecscf = Agent(net, "ecscf")
     answers = []
     for _ in range(2):
-        ecscf.send(lrf.address, [
+        ecscf.send("lrf", [
             "INVITE urn:service:sos SIP/2.0", f"Via: SIP/2.0/UDP {ecscf.address};branch=z9hG4bK1",
             f"From: <tel:{CALLER}>;tag=1", "To: <urn:service:sos>", "Call-ID: 1", "CSeq: 1 INVITE"])
         answers.append(ecscf.receive("SIP/2.0 300"))
@@ -138,6 +138,37 @@ def test_the_messages_of_a_chat_share_one_reference_and_one_psap(net):
     for number, longitude in enumerate([IN_WEST, IN_WEST, IN_EAST]):
         assert chat_message(caller, west, "ecscf", number, longitude) == f"<{FIRST_REFERENCE}>"
     assert lrf.counter("redirects") == 3 and lrf.counter("references_in_use") == 1
+
+
+def test_each_redirect_is_a_line_of_json(net):
+    lrf = net.lrf()
+    ecscf = Agent(net, "ecscf")
+    call_id = invite(ecscf)
+    line, = wait_until(lrf.call_lines, "the line")
+    assert re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+Z", line.pop("time"))
+    assert line == {"role": "lrf", "event": "redirect", "call_id": call_id, "method": "INVITE",
+                    "service": "urn:service:sos", "test": False, "evidence": "geodetic",
+                    "psap": net.uri("west"), "reference": FIRST_REFERENCE, "status": 300}
+
+
+def test_the_line_has_position_and_identity_if_asked(net):
+    lrf = net.lrf(defines={"LOG_POSITION": 1, "LOG_IDENTITY": 1})
+    invite(Agent(net, "ecscf"))
+    line, = wait_until(lrf.call_lines, "the line")
+    assert (line["lon"], line["asserted"]) == (float(IN_WEST), f"tel:{CALLER}")
+
+
+def test_it_redirects_and_subscribes_over_tls_and_ipv6(net):
+    for name in "lrf", "ecscf":
+        net.use_own_port(name)
+    tls_port = net.port("lrf") + 1
+    net.lrf(uri=f"sip:[::1]:{tls_port};transport=tls",
+            defines={**net.tls_defines("lrf"), "TLS_PORT": tls_port, "PEERS": '"::1"'})
+    ecscf = Agent(net, "ecscf", ["tls"])
+    call_id = invite(ecscf)
+    assert ecscf.receive("SIP/2.0 300").one("P-Asserted-Identity") == f"<{FIRST_REFERENCE}>"
+    subscribe = ecscf.receive("SUBSCRIBE")
+    assert subscribe.transport == "tls" and call_id in subscribe.one("Event")
 
 
 def test_metrics_count_redirects_by_psap_and_evidence(net):

@@ -3,19 +3,11 @@
 import re
 from pathlib import Path
 
-from lab import RpcError, wait_until
+from lab import wait_until
 from peers.maps import Asker, compile_map, write_large_map
 from runner import lasts
 
 ALONE = 'modparam("emcsip", "subscribe", "none")'
-
-
-def refusal_of_reload(lrf):
-    try:
-        lrf.rpc("emcsip.reload_psaps")
-    except RpcError as error:
-        return str(error)
-    raise AssertionError("the reload succeeded")
 
 
 def test_a_damaged_block_is_refused_and_the_old_one_stays(net):
@@ -28,7 +20,7 @@ def test_a_damaged_block_is_refused_and_the_old_one_stays(net):
     middle = len(newer) // 2
     for damaged in newer[:middle], newer[:middle] + bytes([newer[middle] ^ 1]) + newer[middle + 1:]:
         block.write_bytes(damaged)
-        assert "psaps.block" in refusal_of_reload(lrf)
+        assert "psaps.block" in lrf.refusal("emcsip.reload_psaps")
         assert {asker.first_psap() for _ in range(12)} == {net.uri("west")}
     block.write_bytes(newer)
     assert asker.first_psap() == net.uri("west")

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from lab import TOP, wait_until
 from network import FIRST_REFERENCE
-from peers.agent import Agent, Call
+from agents import Agent, Call, chat_message
 from runner import lasts
-from scenarios import CALLER, Caller
+from scenarios import CALLER, IN_EAST, IN_FAR, IN_WEST, Caller
 
 
 def start(net, subscribe="call", **ecscf_keys):
@@ -32,7 +32,7 @@ def held_by(lrf):
 
 def await_held(lrf, calls):
     wait_until(lambda: held_by(lrf) == {call.call_id: "confirmed" for call in calls},
-               f"the LRF to hold {len(calls)} references")
+               f"the LRF to hold {len(calls)} references", 50)
 
 
 def test_lrf_keeps_its_calls_when_it_stops_or_crashes(net):
@@ -129,7 +129,21 @@ def test_ecscf_keeps_its_calls_and_tells_the_lrf_of_all(net):
     restart_ecscf(net, "all")
 
 
-@lasts(15)
+def test_ecscf_keeps_its_diversions_and_chats(net):
+    ecscf = net.ecscf()
+    caller, west, far = (Agent(net, name) for name in ("ue", "west", "far"))
+    chat_message(caller, west, "ecscf", 0, IN_WEST)
+    ecscf.rpc("emcsip.divert", net.uri("east"), net.uri("far"))
+    saved = net.folder / "ecscf.calls"
+    wait_until(lambda: all(net.address(name).encode() in saved.read_bytes()
+                           for name in ("west", "far")), "the journal")
+    ecscf.kill()
+    net.ecscf()
+    chat_message(caller, west, "ecscf", 1, IN_FAR)
+    Call(caller, far, IN_EAST)
+
+
+@lasts(35)
 def test_an_ecscf_that_has_lost_its_file_frees_no_live_reference(net):
     start_ecscf, start_lrf, caller, west = start(net, "all")
     ecscf, lrf = start_ecscf(), start_lrf()
@@ -139,7 +153,8 @@ def test_an_ecscf_that_has_lost_its_file_frees_no_live_reference(net):
     (net.folder / "ecscf.calls").unlink()
     start_ecscf()
 
-    # A call that nobody reports makes the LRF subscribe again. The full state lacks the old one.
+    # A call that nobody reports makes the LRF subscribe again, within 30 s. The full state then
+    # lacks the old one.
     new = Call(caller, west)
     await_held(lrf, [old, new])
     assert CALLER[1:] not in old.hang_up().text

@@ -19,6 +19,7 @@ subdir('report')
 subdir('notifier')
 subdir('lrf')
 subdir('state')
+subdir('cluster')
 
 module_map = meson.current_source_dir() / 'exports.map'
 shared_module(

@@ -8,7 +8,7 @@ import time
 
 import scenarios
 from lab import TOP
-from peers.agent import Agent, located
+from agents import Agent, located
 
 
 def write_large_map(net, vertices):

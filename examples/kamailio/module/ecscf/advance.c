@@ -4,6 +4,7 @@
 #include "../notifier/notifier.h"
 #include "../report/call_log.h"
 #include "../report/settled.h"
+#include "../state/calls.h"
 #include "learned.h"
 
 /* The refresh of a session may still be under way when its interval ends. */
@@ -127,6 +128,8 @@ static bool take_note(const struct procedure *run, struct call *call, struct inp
     call->copy &= has_method(input.request, "ACK");
     note_lifetime(run, call, input);
     tell_watchers(run, call);
+    if (!has_method(input.request, "ACK"))
+        keep_call(call);
     if (is_rejected || (call->findable && after == EMCSIP_DIALOG_TERMINATED && after != before))
         log_call(call, false);
 

@@ -2,6 +2,7 @@
 
 #include "../host/json.h"
 #include "../host/procedure.h"
+#include "../report/call_log.h"
 
 #include <core/trim.h>
 
@@ -23,6 +24,8 @@ static void add_call_id(const sip_msg_t *msg)
 
 void log_redirect(sip_msg_t *msg, const emcsip_result *result)
 {
+    if (!log_calls)
+        return;
     begin("redirect");
     add_call_id(msg);
     json_str("method", msg->first_line.u.request.method);
@@ -32,6 +35,7 @@ void log_redirect(sip_msg_t *msg, const emcsip_result *result)
     json_text("psap", result->psap);
     json_text("reference", result->reference);
     json_integer("status", result->status);
+    log_caller(msg, result->facts);
     json_log();
 }
 

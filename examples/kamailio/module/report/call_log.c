@@ -105,6 +105,17 @@ void log_call(const struct call *call, bool has_expired)
     json_log();
 }
 
+void log_caller(sip_msg_t *msg, const emcsip_facts *facts)
+{
+    put_place(place_in(facts));
+    if (log_identity) {
+        json_str("from", msg->from->body);
+        json_str("asserted", parse_pai_header(msg) == 0 && get_pai(msg)->num_ids
+                                 ? get_pai(msg)->id->uri
+                                 : (str)STR_NULL);
+    }
+}
+
 void log_stateless_call(sip_msg_t *msg, const emcsip_result *result)
 {
     if (!log_calls)
@@ -112,12 +123,6 @@ void log_stateless_call(sip_msg_t *msg, const emcsip_result *result)
     put_start(now_ms(), msg->callid->body, result->facts->service, result->facts->test);
     json_text("outcome", "stateless");
     put_psap(result->psap, result->evidence);
-    put_place(place_in(result->facts));
-    if (log_identity) {
-        json_str("from", msg->from->body);
-        json_str("asserted", parse_pai_header(msg) == 0 && get_pai(msg)->num_ids
-                                 ? get_pai(msg)->id->uri
-                                 : (str)STR_NULL);
-    }
+    log_caller(msg, result->facts);
     json_log();
 }

@@ -15,4 +15,7 @@ void log_call(const struct call *call, bool has_expired);
 /* When it is routed, since nothing more will be known of it. */
 void log_stateless_call(sip_msg_t *msg, const emcsip_result *result);
 
+/* Adds the position and the identity to the line in hand, as far as they are asked for. */
+void log_caller(sip_msg_t *msg, const emcsip_facts *facts);
+
 #endif

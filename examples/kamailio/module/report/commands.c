@@ -2,6 +2,7 @@
 
 #include "../ecscf/learned.h"
 #include "../host/part.h"
+#include "../state/ecscf_store.h"
 #include "made_up_call.h"
 
 #include <stdlib.h>
@@ -57,6 +58,7 @@ static void change_diversion(rpc_t *rpc, void *context, const char *from, const 
                    error.text);
         return;
     }
+    keep_health();
     LM_WARN("calls for %s now go to %s\n", from, to ? to : from);
     rpc->rpl_printf(context, "Calls for %s now go to %s.", from, to ? to : from);
 }
