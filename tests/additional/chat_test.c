@@ -46,9 +46,10 @@ CASE(without_its_id_a_message_is_of_no_chat)
 {
     assert_null(chat_of("emergency-", "257")->chat_id);
 
-    const emcsip_facts *facts = facts_of(
-        invite("Call-Info: <urn:x:msgtype:258:d>;purpose=EmergencyCallData.MsgType\n"
-               "Call-Info: <urn:x>;purpose=dec112-MessageId, <urn:y>;purpose=dec112-DeviceId\n"));
+    const emcsip_facts *facts =
+        facts_of(invite("Call-Info: <urn:x:msgtype:258:d>;purpose=EmergencyCallData.MsgType\n"
+                        "Call-Info: <urn:x>;purpose=dec112-MessageId, "
+                        "<urn:y>;purpose=dec112-MessageTyp, <urn:z>;purpose=dec112-MessageType\n"));
     assert_null(facts->chat_id);
     assert_int_equal(facts->chat_type, EMCSIP_CHAT_UNKNOWN);
 }

@@ -139,6 +139,7 @@ CASE(only_a_positive_ack_of_that_msd_acknowledges_it)
         {CONTROL("<ack received='true' ref='msd@car'/>"), true},
         {CONTROL("<ack received='true' ref='x'/><ack received='true' ref='cid:MSD@car'/>"), true},
         {CONTROL("<ack received='true' ref='&lt;msd@car>'/>"), true},
+        {CONTROL("<ack received='true' ref='&lt;msd@car'/>"), false},
         {CONTROL("<ack received='false' ref='msd@car'/>"), false},
         {CONTROL("<ack ref='msd@car'/>"), false},
         {CONTROL("<ack received='true' ref='other@car'/>"), false},
@@ -153,8 +154,8 @@ CASE(only_a_positive_ack_of_that_msd_acknowledges_it)
         assert_int_equal(ecall_is_acknowledged(&arena, &response->sip, TEXT("msd@car"), NULL),
                          rows[i].acknowledged);
         assert_false(ecall_is_acknowledged(&arena, &response->sip, NO_TEXT, NULL));
-        assert_int_equal(facts_of(response)->control != NULL, i < 6);
-        assert_contains(warnings(), i < 6 ? "" : "control block was not read");
+        assert_int_equal(facts_of(response)->control != NULL, i < 7);
+        assert_contains(warnings(), i < 7 ? "" : "control block was not read");
     }
     arena_free(&arena);
 }

@@ -3,6 +3,9 @@
 
 #define CELL "P-Access-Network-Info: 3GPP-GERAN;cgi-3gpp=0010100010002\n"
 
+static size_t cells_offered;
+static size_t points_offered;
+
 static void offer(emcsip_ranking *ranking, const char *user, emcsip_evidence evidence)
 {
     emcsip_ranking_add(ranking, &(emcsip_psap){.size = sizeof(emcsip_psap),
@@ -18,6 +21,8 @@ static emcsip_status name_the_evidence(void *data, const emcsip_query *query,
     (void)data;
     snprintf(rig.service_seen, sizeof rig.service_seen, "%s%s", query->service,
              query->test ? " (test)" : "");
+    cells_offered = query->cell_count;
+    points_offered = query->access_point_count;
     offer(ranking, "test", EMCSIP_EVIDENCE_SERVICE);
     for (size_t i = 0; i < query->location_count; i++)
         offer(ranking, emcsip_origin_name(query->locations[i]->origin), EMCSIP_EVIDENCE_GEODETIC);
@@ -183,4 +188,64 @@ CASE(a_remote_ue_is_not_believed_if_its_relay_is_elsewhere)
     rig.host.location_size = strlen(LRF_PIDF);
     assert_string_equal(ranking_for(invite(format("P-Access-Network-Info: %s\n", rows[4][0]))),
                         "host region any");
+}
+
+CASE(a_relay_in_another_cell_is_told_by_any_part_of_its_identity)
+{
+    static const char *const cells[] = {"00201000001000000001", "00102000001000000001",
+                                        "00101000002000000001", "001010000010000000010123456789A"};
+
+    EACH (cells, i) {
+        ranking_for(
+            invite(format("P-Access-Network-Info: " REMOTE_UE ";i-wlan-node-id=00005e005301" NETWORK
+                          "U2N-relay-ID=r;utran-cell-id-3gpp=%s\n",
+                          cells[i])));
+        assert_int_equal(rig.result->facts->cell_count, 2);
+        assert_int_equal(cells_offered, 1);
+        assert_int_equal(points_offered, 1);
+    }
+}
+
+/* A selector of 0.1, one of a later release, and a careless one. */
+static emcsip_status offer_odd_entries(void *data, const emcsip_query *query,
+                                       emcsip_ranking *ranking)
+{
+    struct {
+        emcsip_psap psap;
+        uint64_t later;
+    } entry = {{.size = offsetof(emcsip_psap, since_0_2), .uri = "sip:old@p", .test = true}, 1};
+    size_t taken = 0;
+
+    (void)data, (void)query;
+    assert_true(emcsip_ranking_add(ranking, &entry.psap));
+    entry.psap = (emcsip_psap){
+        .size = sizeof entry, .uri = "sip:new@p", .evidence = 99, .as_request_uri = true};
+    assert_true(emcsip_ranking_add(ranking, &entry.psap));
+    entry.psap.uri = "mailto:x@p";
+    assert_true(emcsip_ranking_add(ranking, &entry.psap));
+    assert_true(emcsip_ranking_add(ranking, NULL));
+    assert_false(emcsip_ranking_add(NULL, &entry.psap));
+    entry.psap.size = sizeof entry.psap;
+    do
+        entry.psap.uri = format("sip:%zu@p", taken++);
+    while (emcsip_ranking_add(ranking, &entry.psap));
+    assert_int_equal(taken, EMCSIP_MAX_CONTACTS - 2);
+    assert_false(emcsip_ranking_add(ranking, &entry.psap));
+    return EMCSIP_ERR_NOT_FOUND;
+}
+
+CASE(a_ranking_takes_what_it_can_of_any_selector)
+{
+    rig.host.selector = offer_odd_entries;
+    assert_ok(emcsip_inspect(rig.policy, host(), invite(""), result()));
+
+    const emcsip_psap *const *psaps = rig.result->facts->psaps;
+    assert_int_equal(rig.result->facts->psap_count, EMCSIP_MAX_CONTACTS);
+    assert_true(strcmp(psaps[0]->uri, "sip:old@p") == 0 && !psaps[0]->test);
+    assert_true(psaps[1]->as_request_uri && psaps[1]->evidence == EMCSIP_EVIDENCE_NONE);
+    assert_contains(warnings(), "that this release does not know");
+    assert_contains(warnings(), "\"mailto:x@p\", which is no PSAP URI");
+    assert_contains(warnings(), "the selector failed");
+    assert_string_equal(emcsip_evidence_name(EMCSIP_EVIDENCE_LOST), "lost");
+    assert_string_equal(emcsip_evidence_name(99), "unknown");
 }

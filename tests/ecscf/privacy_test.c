@@ -203,6 +203,12 @@ CASE(a_parameter_goes_on_only_if_it_is_known_to_be_harmless)
          "+sip.instance=\"<urn:gsma:imei:35209900-176148-0>\";pub-gruu=\"sip:mira@h\"",
          "<sip:[2001:db8::1]:5062;ob>;video"},
         {"Contact", "sips:mira@h;expires=60", "<sips:h>;expires=60"},
+        {"Contact", "<sip:ue@h>", "<sip:h>"},
+        {"Contact", "<sip:h?Subject=mira>", "<sip:h>"},
+        {"Contact", "<sip:bad_host!>", NULL},
+        {"Proxy-Require", "privacy, sec-agree", "privacy, sec-agree"},
+        {"Call-Info", "<urn:x:" NUMBER ">;purpose=emergency-CallId", NULL},
+        {"Refer-To", "<sip:303-555-0142@h>", NULL},
         {"Contact", "<sip:h;imei=35209900176148>", "<sip:h>"},
         {"Session-Expires", "1800;lat=48.2;refresher=uac;" NUMBER, "1800;refresher=uac"},
         {"Reason", "SIP;text=\"at 48.2001 16.3\";cause=200", "SIP;cause=200"},
@@ -380,6 +386,7 @@ CASE(a_part_goes_on_only_if_it_is_known_to_be_harmless)
         BLOCK_PART("ProviderInfo", NUMBER "@h", NETWORK_BLOCK),
         BLOCK_PART("ServiceInfo", "s@h", COMMENT_BLOCK),
         BLOCK_PART("ServiceInfo", "s@h", "<broken"),
+        BLOCK_PART("ProviderInfo", "p@h", PROVIDER("Other", "geo:-1,2")),
         BLOCK_PART("VEDS", "v@h", "<AutomatedCrashNotification/>"),
     };
 
@@ -472,6 +479,39 @@ CASE(the_psap_reaches_the_caller_at_the_contact_that_it_was_given)
                       rows[i][0], i, "<urn:service:sos>;tag=psap", i + 1));
         assert_string_equal(first_line(), format("INFO %s SIP/2.0", rows[i][!!rows[i][1]]));
     }
+}
+
+CASE(a_crowd_of_parts_leaves_room_for_the_offer)
+{
+    struct text texts = part_of("", TEXT("help"));
+    struct text offers = SDP_PART;
+
+    for (int i = 0; i < 7; i++) {
+        texts = CAT(texts, texts);
+        offers = CAT(offers, offers);
+    }
+    route_privately("INVITE", MULTIPART, PARTS(texts, offers));
+    assert_same_bytes(part_in(sent(), "application/sdp"), TEXT(SDP_CRLF));
+    assert_same_bytes(part_in(sent(), "text/plain"), TEXT("help"));
+}
+
+CASE(a_part_keeps_the_headers_that_describe_it)
+{
+    const char *kept =
+        "Content-Disposition: render;handling=optional\nContent-Language: de\n"
+        "Content-Transfer-Encoding: 8bit\nContent-ID: <t@h>\nContent-Type: text/plain\n";
+
+    route_privately(
+        "INVITE", MULTIPART,
+        PARTS(part_of(format("Content-Description: Mira\n%s", kept), TEXT("hilfe")),
+              part_of("Content-Disposition: session;filename=mira\n" SDP_LINE, TEXT(SDP_CRLF))));
+    assert_same_bytes(body_of(sent()),
+                      PARTS(part_of(kept, TEXT("hilfe")),
+                            part_of("Content-Disposition: session\n" SDP_LINE, TEXT(SDP_CRLF))));
+    route_privately("MESSAGE", MULTIPART, PARTS(part_of(kept, TEXT("hilfe")), PIDF_PART));
+    assert_header("Content-Language", "de");
+    assert_header("Content-Disposition", "render;handling=optional");
+    assert_string_equal(body(), "hilfe");
 }
 
 CASE(a_frame_that_tells_is_replaced)

@@ -55,6 +55,8 @@ CASE(a_fault_elsewhere_in_the_xml_does_not_cost_the_position)
     static const char *const documents[] = {
         BESIDE("Smith & Sons &amp; &#65;&#x42;"),
         BESIDE("&nbsp;&#0;&#xD800;&#x;&"),
+        BESIDE("&#9;&#10;&#13;&#31;<_a-b.c x=y>"),
+        BESIDE("<a emcsip-cut-short='' b=>&</a>"),
         BESIDE("a < b <3 </"),
         BESIDE("\x01\x1B"),
         BESIDE("<br>"),

@@ -71,7 +71,7 @@ CASE(transfer_encodings_need_no_zlib)
                    CAT(in_base64(text_head(pidf, 100)), in_base64(text_skip(pidf, 100))), NULL);
     assert_located(MULTIPART,
                    PARTS(part_of(PIDF_LINE "Content-Transfer-Encoding: quoted-printable\n",
-                                 TEXT(PIDF(POINT("48.2=201=\r\n6=2e=\n3")) "="))),
+                                 TEXT(PIDF(POINT("48.2=201=\r\n6=2e=\n3")) "<!-- a=z -->="))),
                    NULL);
     assert_located("Content-Transfer-Encoding: binary\nContent-Encoding: identity\n" PIDF_LINE,
                    pidf, NULL);
@@ -108,6 +108,10 @@ CASE(what_cannot_be_decoded_is_passed_on_with_the_cause)
 {
     assert_unread("Content-Encoding: br\n" MULTIPART, TEXT("\x1B\x02\x01"), "not supported");
     assert_unread("Content-Encoding: a, b, c, d, e\n" PIDF_LINE, TEXT("x"), "more than 4 codings");
+    assert_unread(MULTIPART,
+                  PARTS(part_of("Content-Encoding: br\n" MULTIPART, TEXT("\1")),
+                        part_of("e: gzip\n", NO_TEXT)),
+                  "not supported");
 #ifdef HAVE_ZLIB
     const struct text whole = compressed(PARTS(PIDF_PART), GZIP);
 
