@@ -1,5 +1,6 @@
 """A private piece of the loopback network, with Kamailio and SIPp processes on it."""
 
+import contextlib
 import json
 import os
 import random
@@ -50,6 +51,10 @@ class Process:
                 command, cwd=lab.folder, stdin=subprocess.DEVNULL, stdout=log,
                 stderr=subprocess.STDOUT, start_new_session=True)
         lab.processes.append(self)
+        # Linux may schedule each session as a group, which does not inherit the run's nice value.
+        if niceness := os.nice(0):
+            with contextlib.suppress(OSError):
+                Path(f"/proc/{self.process.pid}/autogroup").write_text(str(niceness))
 
     def log(self):
         return self.log_path.read_text(errors="replace")
