@@ -109,6 +109,96 @@ static int64_t number_option(const char *name, const char *value, int64_t max)
     return number;
 }
 
+/* What the host's lists point to. */
+static struct {
+    struct words steps;
+    emcsip_fetched answers[EMCSIP_MAX_FETCHES];
+    const emcsip_fetched *fetched[EMCSIP_MAX_FETCHES];
+    char **blocks;
+    size_t block_count;
+} lists;
+
+static char *held_for_lists(char *block)
+{
+    must(block ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
+    lists.blocks = grown(lists.blocks, lists.block_count, sizeof *lists.blocks);
+    return lists.blocks[lists.block_count++] = block;
+}
+
+static struct file file_for_lists(struct context *context, const char *path)
+{
+    const struct file file = input_file(context, path);
+
+    held_for_lists(context->blocks[--context->block_count]);
+    return file;
+}
+
+static void select_steps(emcsip_host *host, const char *list)
+{
+    struct words *steps = &lists.steps;
+
+    for (char *id, *rest = held_for_lists(strdup(list)); (id = strsep(&rest, ","));) {
+        id += strspn(id, " ");
+        if (!emcsip_step_find(id))
+            quit(EXIT_USAGE, "--only %s: no such step; see emcsip steps", id);
+        steps->items = grown(steps->items, steps->count, sizeof *steps->items);
+        steps->items[steps->count++] = id;
+    }
+    if (steps->count == 1) {
+        host->only_step = steps->items[0];
+    } else {
+        host->only_steps = steps->items;
+        host->only_step_count = steps->count;
+    }
+}
+
+/* URL=FILE. A URL may have an equals sign of its own. */
+static void add_answer(struct context *context, emcsip_fetch_kind kind, const char *value)
+{
+    emcsip_host *host = &context->host;
+    const char *equals = strrchr(value, '=');
+
+    if (!equals || host->fetched_count == EMCSIP_MAX_FETCHES)
+        quit(EXIT_USAGE, "--%s-answer %s: expected URL=FILE or URL=, at most %d times",
+             emcsip_fetch_kind_name(kind), value, EMCSIP_MAX_FETCHES);
+
+    const struct file file = equals[1] ? file_for_lists(context, equals + 1) : (struct file){0};
+    emcsip_fetched *answer = &lists.answers[host->fetched_count];
+    *answer = (emcsip_fetched){.size = sizeof *answer,
+                               .kind = kind,
+                               .status = equals[1] ? 200 : 0,
+                               .url = held_for_lists(strndup(value, (size_t)(equals - value))),
+                               .body = file.bytes,
+                               .body_size = file.size};
+    lists.fetched[host->fetched_count++] = answer;
+    host->fetched = lists.fetched;
+    host->can_fetch = true;
+}
+
+static void set_up_lookups(struct context *context)
+{
+    const struct words *given = &context->options.of_verbs;
+
+    context->host.can_fetch = option_value(context, "fetch") != NULL;
+    for (size_t i = 0; i < given->count; i += 2) {
+        if (strcmp(given->items[i], "held-answer") == 0)
+            add_answer(context, EMCSIP_FETCH_HELD, given->items[i + 1]);
+        if (strcmp(given->items[i], "lost-answer") == 0)
+            add_answer(context, EMCSIP_FETCH_LOST, given->items[i + 1]);
+    }
+}
+
+static void read_token_key(struct context *context, const char *path)
+{
+    const struct file file = file_for_lists(context, path);
+
+    if (file.size < EMCSIP_MIN_TOKEN_KEY_SIZE)
+        quit(EXIT_USAGE, "--token-key %s: a key has at least %d bytes", path,
+             EMCSIP_MIN_TOKEN_KEY_SIZE);
+    context->host.token_key = file.bytes;
+    context->host.token_key_size = file.size;
+}
+
 void set_up(struct context *context, unsigned roles, const char *const *defaults)
 {
     const struct options *options = &context->options;
@@ -123,10 +213,13 @@ void set_up(struct context *context, unsigned roles, const char *const *defaults
         .attempt =
             options->attempt ? (unsigned)number_option("attempt", options->attempt, 1000) : 0,
         .source = options->source,
-        .only_step = options->only,
+        .token = option_value(context, "dialog-token"),
     };
-    if (options->only && !emcsip_step_find(options->only))
-        quit(EXIT_USAGE, "--only %s: no such step; see emcsip steps", options->only);
+    if (options->only)
+        select_steps(&context->host, options->only);
+    if (option_value(context, "token-key"))
+        read_token_key(context, option_value(context, "token-key"));
+    set_up_lookups(context);
     if (options->location) {
         const struct file file = input_file(context, options->location);
         context->host.location = file.bytes;
@@ -208,6 +301,12 @@ void clean_up(struct context *context)
 #ifdef HAVE_DIRECTORY
     emcsip_directory_free(context->directory);
 #endif
+    for (size_t i = 0; i < lists.block_count; i++)
+        free(lists.blocks[i]);
+    free(lists.blocks);
+    free(lists.steps.items);
+    emcsip_health_free(context->host.health);
+    emcsip_chats_free(context->host.chats);
     free_state(&context->state);
     emcsip_policy_free(context->policy);
     free(context->outputs);

@@ -91,10 +91,17 @@ void print_verdict(const struct style *style, const emcsip_result *result)
         (void)fputs(" to ", stream);
         print_safely(stream, result->next_hop_uri, strlen(result->next_hop_uri));
     }
+    if (result->fetch) {
+        (void)fprintf(stream, " by %s from ", emcsip_fetch_kind_name(result->fetch->kind));
+        print_safely(stream, result->fetch->url, strlen(result->fetch->url));
+        (void)fprintf(stream, " within %lld ms", (long long)result->fetch->timeout_ms);
+    }
     if (result->next_hop)
         (void)fprintf(stream, " (%s)", emcsip_hop_name(result->next_hop));
     if (result->timeout_ms >= 0)
         (void)fprintf(stream, "; timer %lld ms", (long long)result->timeout_ms);
+    if (result->timer == EMCSIP_TIMER_STOP && result->status < 200)
+        (void)fputs("; no timer", stream);
     if (result->location_token)
         (void)fprintf(stream, "; location token %s", result->location_token);
     if (keepalive && keepalive->hold_connection)
@@ -102,5 +109,7 @@ void print_verdict(const struct style *style, const emcsip_result *result)
     if (keepalive && keepalive->send)
         (void)fprintf(stream, "; keep-alives every %lu to %lu ms", (unsigned long)keepalive->min_ms,
                       (unsigned long)keepalive->max_ms);
+    if (result->advice)
+        print_advice(stream, result->advice);
     (void)fprintf(stream, "%s%s\n", result->log ? "; log it" : "", style->plain);
 }

@@ -1,5 +1,5 @@
-/* --state: saved calls, a notifier and a pool, one after another in one file. Runs that share the
- * file take turns, and each replaces it whole. */
+/* --state: saved calls, a notifier, health, chats and a pool, one after another in one file. Runs
+ * that share the file take turns, and each replaces it whole. */
 #include "cli/cli.h"
 
 #include <errno.h>
@@ -9,6 +9,8 @@
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
+
+enum { MOST_CHATS = 100000 };
 
 /* The folder is locked, since the file may not be there yet and is replaced when it is. */
 static int lock_folder(const char *path)
@@ -37,6 +39,14 @@ static emcsip_status load_journal(struct context *context, struct file block, em
                               context->host.now_ms, error);
 }
 
+static bool is_loaded(const struct context *context, emcsip_state_kind kind)
+{
+    return kind == EMCSIP_STATE_NOTIFIER ? context->state.notifier != NULL
+           : kind == EMCSIP_STATE_HEALTH ? context->host.health != NULL
+           : kind == EMCSIP_STATE_CHATS  ? context->host.chats != NULL
+                                         : context->state.unopened_pool.size > 0;
+}
+
 static emcsip_status load_block(struct context *context, unsigned roles, emcsip_state_kind kind,
                                 struct file block, emcsip_error *error)
 {
@@ -49,8 +59,15 @@ static emcsip_status load_block(struct context *context, unsigned roles, emcsip_
     }
     if (kind == EMCSIP_STATE_CHANGES)
         return load_journal(context, block, error);
-    if (kind == EMCSIP_STATE_NOTIFIER ? state->notifier != NULL : state->unopened_pool.size > 0)
-        quit(EXIT_UNREADABLE, "%s: it holds two notifiers or two pools", context->options.state);
+    if (is_loaded(context, kind))
+        quit(EXIT_UNREADABLE, "%s: it holds two notifiers or two pools, or health or chats twice",
+             context->options.state);
+    if (kind == EMCSIP_STATE_HEALTH)
+        return emcsip_health_load(NULL, NULL, block.bytes, block.size, &context->host.health,
+                                  error);
+    if (kind == EMCSIP_STATE_CHATS)
+        return emcsip_chats_load(NULL, NULL, MOST_CHATS, block.bytes, block.size,
+                                 &context->host.chats, error);
     if (kind == EMCSIP_STATE_NOTIFIER)
         return emcsip_notifier_load(NULL, block.bytes, block.size, &state->notifier, error);
     state->unopened_pool = block;
@@ -93,28 +110,44 @@ void load_state(struct context *context, unsigned roles)
     }
     if (roles & EMCSIP_ROLE_ECSCF && !state->notifier)
         must(emcsip_notifier_new(NULL, &state->notifier));
+    if (roles & EMCSIP_ROLE_ECSCF && !context->host.chats)
+        must(emcsip_chats_new(NULL, NULL, MOST_CHATS, &context->host.chats));
+    if (option_value(context, "health") && !context->host.health)
+        must(emcsip_health_new(NULL, NULL, &context->host.health));
     if (roles & EMCSIP_ROLE_LRF && !state->pool)
         must(emcsip_pool_new(context->policy, NULL, &state->pool));
 }
 
-static void write_blocks(const struct state *state, FILE *stream)
-{
+struct block {
     void *bytes;
     size_t size;
+};
 
-    for (size_t i = 0; i < state->call_count + 2; i++) {
-        if (i < state->call_count)
-            must(emcsip_call_save(state->calls[i], &bytes, &size));
-        else if (i == state->call_count && state->notifier)
-            must(emcsip_notifier_save(state->notifier, &bytes, &size));
-        else if (i > state->call_count && state->pool)
-            must(emcsip_pool_save(state->pool, &bytes, &size));
-        else
-            continue;
-        (void)fwrite(bytes, 1, size, stream);
-        emcsip_free(bytes);
-    }
-    if (!state->pool && state->unopened_pool.size)
+static void write_block(emcsip_status saved, const struct block *block, FILE *stream)
+{
+    must(saved);
+    (void)fwrite(block->bytes, 1, block->size, stream);
+    emcsip_free(block->bytes);
+}
+
+static void write_blocks(const struct context *context, FILE *stream)
+{
+    const struct state *state = &context->state;
+    const emcsip_host *host = &context->host;
+    struct block block;
+
+    for (size_t i = 0; i < state->call_count; i++)
+        write_block(emcsip_call_save(state->calls[i], &block.bytes, &block.size), &block, stream);
+    if (state->notifier)
+        write_block(emcsip_notifier_save(state->notifier, &block.bytes, &block.size), &block,
+                    stream);
+    if (host->health)
+        write_block(emcsip_health_save(host->health, &block.bytes, &block.size), &block, stream);
+    if (emcsip_chats_count(host->chats))
+        write_block(emcsip_chats_save(host->chats, &block.bytes, &block.size), &block, stream);
+    if (state->pool)
+        write_block(emcsip_pool_save(state->pool, &block.bytes, &block.size), &block, stream);
+    else if (state->unopened_pool.size)
         (void)fwrite(state->unopened_pool.bytes, 1, state->unopened_pool.size, stream);
 }
 
@@ -130,7 +163,7 @@ void save_state(struct context *context)
     const int descriptor = mkstemp(temporary);
     FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
     if (stream)
-        write_blocks(&context->state, stream);
+        write_blocks(context, stream);
     if (!stream || fflush(stream) != 0 || ferror(stream) || fsync(descriptor) != 0 ||
         fclose(stream) != 0 || rename(temporary, path) != 0) {
         const int cause = errno;

@@ -7,6 +7,8 @@
 
 EMCSIP_BEGIN_DECLS
 
+#define EMCSIP_MIN_TOKEN_KEY_SIZE 16
+
 typedef struct emcsip_health emcsip_health; /* health.h */
 typedef struct emcsip_chats emcsip_chats;   /* chats.h */
 

@@ -3,7 +3,7 @@
 #define ECSCF_ECSCF_H
 
 #include "ecscf/call.h"
-#include "procedure/facts.h"
+#include "procedure/lookup.h"
 #include "procedure/originate.h"
 #include "procedure/redirect.h"
 
@@ -42,6 +42,7 @@ struct ecscf_run {
 
     /* While an attempt is being made. */
     struct location_info location_info;
+    struct mapping mapping;
     struct uri target;        /* attempt.target.uri, parsed */
     struct text tel_uri;      /* its tel URI if it is in the PSTN; else absent */
     emcsip_message *redirect; /* call.search.redirect, parsed; or NULL */
@@ -87,9 +88,8 @@ struct path {
     struct text tel_uri; /* of a PSAP in the PSTN */
 };
 struct path path_to(struct run *run, const struct uri *psap, bool needs_ibcf);
-bool ranks_locally(const struct ecscf_run *run);
-ecscf_step detour_through_eatf, ask_lrf, select_psap, confine_test_call, route_to_ip_psap,
-    route_to_pstn_psap, route_to_contact, address_to_contact, route_through_ibcf;
+ecscf_step detour_through_eatf, ask_lrf, ask_lost_server, select_psap, confine_test_call,
+    route_to_ip_psap, route_to_pstn_psap, route_to_contact, address_to_contact, route_through_ibcf;
 
 /* own_route.c */
 bool is_own_uri(const emcsip_policy *policy, struct text uri);

@@ -38,6 +38,13 @@ static struct outcome reject_other_request(struct ecscf_run *run)
     return applied("it is no emergency request: 403");
 }
 
+/* 5.11.2 step 5, note 3. Once the PSAPs are known, nothing is worth a wait. */
+static struct outcome dereference_location(struct ecscf_run *run)
+{
+    return lookup_location(&run->base, &run->location_info,
+                           !run->is_stateless && !run->call.search.is_listed);
+}
+
 static struct outcome get_location(struct ecscf_run *run)
 {
     return facts_locate(&run->base, &run->location_info);
@@ -105,9 +112,11 @@ static const ecscf_step_list attempt_steps = {
     {STEP_ASK_LRF, ask_lrf, NULL},
     {STEP_LRF_IOI, mark_for_lrf, not_asking_lrf},
     {STEP_DIALOG_ID, name_dialog, not_asking_lrf},
+    {STEP_DEREFERENCE, dereference_location, NULL},
     {STEP_GET_LOCATION, get_location, leaving_it_to_lrf},
     {STEP_LRF_LOCATION, give_lrf_location, not_asking_lrf},
     {STEP_ROUTING_GATE, withhold_unroutable_location, asking_lrf},
+    {STEP_LOST, ask_lost_server, asking_lrf},
     {STEP_SELECT, select_psap, asking_lrf},
     {STEP_TEST_CALL, confine_test_call, asking_lrf},
     {STEP_DROP_VECTOR, withhold_vector, asking_lrf},

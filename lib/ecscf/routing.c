@@ -122,7 +122,7 @@ struct path path_to(struct run *run, const struct uri *psap, bool needs_ibcf)
 }
 
 /* Where an LRF is to choose, the selector stands in for it only if policy says so. */
-bool ranks_locally(const struct ecscf_run *run)
+static bool ranks_locally(const struct ecscf_run *run)
 {
     const struct call *call = &run->call;
 
@@ -131,13 +131,20 @@ bool ranks_locally(const struct ecscf_run *run)
             call->request.is_test);
 }
 
+struct outcome ask_lost_server(struct ecscf_run *run)
+{
+    if (run->is_stateless || !ranks_locally(run))
+        return skipped("the PSAPs are not ranked now, or there is no time to ask");
+    return lookup_psaps(&run->base, &run->location_info, &run->mapping);
+}
+
 /* 5.11.2 step 6. For most further attempts the PSAP has been chosen already. */
 struct outcome select_psap(struct ecscf_run *run)
 {
     const struct target *target = &run->attempt.target;
 
     if (ranks_locally(run)) {
-        facts_rank(&run->base, &run->location_info);
+        lookup_rank(&run->base, &run->location_info, &run->mapping);
         queue_ranking(run);
     }
     run->call.search.is_listed = true;

@@ -32,6 +32,23 @@ static bool seeks_psap(struct ecscf_run *run, const struct sip *request)
            text_same(request->uri, sip_first_uri(request, H_TO));
 }
 
+static bool was_answered(const struct search *search)
+{
+    for (size_t i = 0; i < search->attempt_count; i++)
+        if (search->attempts[i].end == EMCSIP_ATTEMPT_ANSWERED)
+            return true;
+    return false;
+}
+
+/* Only an INVITE makes a dialog. Once that is over, all that may still come is an ACK, or a BYE
+ * that is repeated, crosses the other side's, or ends an answer that came too late. */
+static bool has_dialog_for(const struct call *call, const struct sip *request)
+{
+    return call->request.is_invite &&
+           (call->dialog.state != EMCSIP_DIALOG_TERMINATED || sip_is(request, "ACK") ||
+            (sip_is(request, "BYE") && was_answered(&call->search)));
+}
+
 emcsip_standing standing_of(struct ecscf_run *run, const struct sip *request)
 {
     const struct call *call = &run->call;
@@ -40,19 +57,18 @@ emcsip_standing standing_of(struct ecscf_run *run, const struct sip *request)
     if (sip_is_initial(request) || sip_is(request, "CANCEL"))
         return EMCSIP_STANDING_INITIAL;
 
-    const bool is_known = is_of_call(call, request);
-    if (is_known && call->request.has_stray_tag && has_first_cseq(call, request))
-        return sip_is(request, "ACK") ? EMCSIP_STANDING_KNOWN : EMCSIP_STANDING_INITIAL;
-    if (is_known && call->dialog.state != EMCSIP_DIALOG_TERMINATED)
+    const bool is_ours = is_of_call(call, request);
+    if (is_ours && call->request.has_stray_tag && is_first_transaction(call, request) &&
+        seeks_psap(run, request))
+        return EMCSIP_STANDING_INITIAL;
+    if (is_ours && has_dialog_for(call, request))
         return EMCSIP_STANDING_KNOWN;
 
-    const bool has_token = !is_known && token_find(&run->base, request, &token);
-    const struct uri uri = uri_parse(request->uri);
-    if (seeks_psap(run, request) && !((is_known || has_token) && uri_is_sip(&uri)))
+    /* Without its call, nobody knows which PSAP a URN stands for. */
+    const bool has_token = !is_ours && token_find(&run->base, request, &token) && token.is_invite;
+    if (seeks_psap(run, request) && !(has_token && text_starts(request->uri, "sip")))
         return EMCSIP_STANDING_INITIAL;
-    return is_known    ? EMCSIP_STANDING_KNOWN
-           : has_token ? EMCSIP_STANDING_TOKEN
-                       : EMCSIP_STANDING_STRANGER;
+    return has_token ? EMCSIP_STANDING_TOKEN : EMCSIP_STANDING_STRANGER;
 }
 
 emcsip_status emcsip_ecscf_standing(const emcsip_policy *policy, const emcsip_host *host,

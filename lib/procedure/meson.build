@@ -1,6 +1,7 @@
 sources += files(
   'facts.c',
   'inspect.c',
+  'lookup.c',
   'originate.c',
   'ranking.c',
   'redirect.c',

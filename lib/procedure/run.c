@@ -14,7 +14,7 @@ struct report {
     struct arena arena;
 };
 
-enum { MOST_STEPS_IN_A_RUN = 72, SHORTEST_TOKEN_KEY = 16 };
+enum { MOST_STEPS_IN_A_RUN = 72 };
 
 static struct report *report_of(emcsip_result *result)
 {
@@ -28,7 +28,7 @@ static bool is_time(int64_t ms)
 
 static bool is_token_key(const void *key, size_t size)
 {
-    return size == 0 || (key && size >= SHORTEST_TOKEN_KEY);
+    return size == 0 || (key && size >= EMCSIP_MIN_TOKEN_KEY_SIZE);
 }
 
 static bool are_fetched_sound(const emcsip_host *host)

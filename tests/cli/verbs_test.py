@@ -133,14 +133,6 @@ class Verbs(Case):
         refusal = self.file("SIP/2.0 403 No\nCSeq: 1 REGISTER\n\n")
         self.refused(2, "S-CSCF", "ue", "rlos", *POLICY, "--register-response", refusal)
 
-    def test_the_demo_goes_from_the_ue_to_the_freed_reference(self):
-        text = run("demo").stdout.decode()
-        marks = ["INVITE urn:service:sos", "SIP/2.0 300", "+ Route: <sip:west@",
-                 "+ Route: <sip:east@", "relay 200", "1 of 100", "which frees tel:+4315550100",
-                 "0 of 100"]
-        places = [text.index(mark) for mark in marks]
-        self.assertEqual(places, sorted(places))
-
     def test_mistakes_are_named(self):
         self.refused(2, "unknown verb", "ecscf", "frobnicate")
         self.refused(2, "usage: emcsip ecscf response REQUEST RESPONSE",

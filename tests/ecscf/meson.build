@@ -8,6 +8,7 @@ unit_tests += [
   'ecscf/redirect',
   'ecscf/request',
   'ecscf/route',
+  'ecscf/state',
   'ecscf/timer',
   'ecscf/token',
 ]

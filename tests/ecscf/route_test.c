@@ -145,7 +145,7 @@ CASE(an_invite_that_is_repeated_after_its_2xx_changes_nothing)
     assert_applied("5.11.2/repetition");
     route(forked);
     assert_action(REPLY);
-    assert_int_equal(rig.result->status, 482);
+    assert_string_equal(first_line(), "SIP/2.0 482 Loop Detected");
     assert_ok(emcsip_call_save(rig.call, &saved[1], &sizes[1]));
     assert_int_equal(sizes[0], sizes[1]);
     assert_memory_equal(owned(saved[0], emcsip_free), owned(saved[1], emcsip_free), sizes[0]);

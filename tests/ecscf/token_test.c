@@ -315,3 +315,35 @@ CASE(a_stray_answer_is_of_the_attempt_that_its_token_names)
     assert_text(rig.result->psap, "sip:a@p");
     assert_state(CONFIRMED);
 }
+
+CASE(only_a_dialog_that_lasts_lets_requests_through)
+{
+    static const char *const methods[] = {"INVITE", "BYE", "ACK"};
+    static const struct {
+        const char *method;
+        int status;
+        bool is_hung_up;
+        size_t refused; /* how many of the methods */
+    } rows[] = {{"MESSAGE", 200, false, 3},
+                {"INVITE", 486, false, 2},
+                {"INVITE", 200, true, 1},
+                {"INVITE", 200, false, 0},
+                {"INVITE", 183, false, 0}};
+    const char *own = NULL;
+
+    use_key(KEY);
+    EACH (rows, i) {
+        new_call();
+        route(request_with(rows[i].method, "urn:service:sos", "", ""));
+        own = header("Record-Route");
+        assert_int_equal(standing(along(own, "BYE", ALICE, PSAP, "")),
+                         i ? EMCSIP_STANDING_TOKEN : EMCSIP_STANDING_STRANGER);
+        respond(rows[i].status, "");
+        if (rows[i].is_hung_up)
+            route(in_dialog("BYE", false, ""));
+        EACH (methods, m) {
+            route(along(own, methods[m], ALICE, PSAP, ""));
+            assert_int_equal(rig.result->action == EMCSIP_ACTION_FORWARD, m >= rows[i].refused);
+        }
+    }
+}

@@ -1,3 +1,4 @@
 unit_tests += [
+  'procedure/lookup',
   'procedure/steps',
 ]

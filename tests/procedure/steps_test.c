@@ -155,3 +155,121 @@ CASE(a_callers_mistake_is_an_error)
         assert_int_equal(statuses[i], EMCSIP_ERR_ARGUMENT);
     assert_null(rig.result);
 }
+
+static void only(const char *id, const emcsip_message *request)
+{
+    rig.host.only_step = id;
+    route(request);
+}
+
+CASE(a_list_of_steps_makes_only_their_edits)
+{
+    static const char *const ids[] = {"5.11.2/9", "5.11.2/1a", "5.11.2/response-identity",
+                                      "nonsense"};
+
+    set("network.skip_steps=5.11.2/9");
+    rig.host.only_steps = ids;
+    rig.host.only_step_count = 3;
+    only("5.11.2/6a", invite(OWN_ROUTE "P-Charging-Vector: icid-value=i\n"));
+    assert_header("Route", "<sip:default@psap.example;lr>");
+    assert_header("Record-Route", "<sip:ecscf.example.net;lr>");
+    assert_header("P-Charging-Vector", "icid-value=i");
+    rig.host.only_step = NULL;
+    respond(180, "");
+    assert_int_equal(rig.result->edit_count, 1);
+
+    rig.host.only_step_count = 4;
+    assert_int_equal(emcsip_ecscf_request(rig.policy, host(), rig.call, rig.request, result()),
+                     EMCSIP_ERR_ARGUMENT);
+    rig.host.only_steps = NULL;
+    assert_int_equal(emcsip_ecscf_request(rig.policy, host(), rig.call, rig.request, result()),
+                     EMCSIP_ERR_ARGUMENT);
+}
+
+CASE(steps_one_after_another_keep_the_calls_state)
+{
+    static const char *const ids[] = {"5.11.2/1A", "5.11.2/1B", "5.11.2/4",       "5.11.2/6b",
+                                      "5.11.2/9",  "5.11.2/10", "5.11.1/privacy", "5.11.2/13"};
+    const emcsip_message *original =
+        request_with("INVITE", "tel:911",
+                     OWN_ROUTE "Privacy: user\nP-Charging-Vector: orig-ioi=home\n"
+                               "Contact: <sip:192.0.2.10>\nRecord-Route: <sip:pcscf;lr>\n",
+                     "");
+    const emcsip_message *request = original;
+    emcsip_charging stored = EMCSIP_CHARGING_INIT;
+
+    set("ecscf.bgcf=sip:bgcf\necscf.privacy=honour");
+    rig.psaps[0] = "tel:+431";
+    EACH (ids, i) {
+        only(ids[i], request);
+        request = sent();
+        assert_int_equal(rig.result->attempt, 1);
+        assert_text(rig.result->psap, "tel:+431");
+        rig.psaps[0] = "sip:never-asked-again@p";
+    }
+    assert_header("Route", "<sip:bgcf;lr>");
+    assert_ok(emcsip_call_charging(rig.call, &stored));
+    assert_text(stored.orig_ioi, "home");
+    assert_contains(header("P-Charging-Vector"), stored.icid);
+
+    rig.host.only_step = NULL;
+    relay(original, response_to(request, 200, "Contact: <sip:desk@p>\n", ""));
+    assert_header("From", "<sip:alice@example.net>;tag=caller");
+    assert_contains(header("P-Asserted-Identity"), "<tel:911;");
+    assert_ok(emcsip_ecscf_release(rig.policy, host(), rig.call, EMCSIP_PARTY_CALLER, result()));
+    assert_header("Route", "<sip:pcscf;lr>");
+}
+
+CASE(steps_one_after_another_serve_responses_too)
+{
+    const char *offer = "Contact: <sip:a@p?P-Asserted-Identity=tel:+200>\n";
+
+    set("ecscf.lrf=sip:lrf");
+    route(invite("P-Charging-Vector: icid-value=i;orig-ioi=home\n"));
+    rig.host.only_step = "5.11.3/a";
+    respond(300, offer);
+    assert_header("Route", "<sip:a@p;lr>");
+    rig.request = sent();
+    rig.host.only_step = "5.11.3/c";
+    respond(300, offer);
+    assert_header("Route", "<sip:a@p;lr>");
+    assert_header("P-Asserted-Identity", "<tel:+200>");
+    assert_int_equal(rig.result->attempt, 2);
+    assert_string_equal(warnings(), "");
+    respond(486, "");
+    assert_int_equal(rig.result->attempt, 3);
+}
+
+CASE(steps_one_after_another_edit_one_final_response)
+{
+    route(invite("P-Charging-Vector: icid-value=i;orig-ioi=home\n"));
+    rig.host.only_step = "5.11.2/term-ioi";
+    respond(486, "P-Charging-Vector: icid-value=i;term-ioi=far\n");
+    rig.host.only_step = "5.11.2/response-ioi";
+    relay(rig.request, sent());
+    assert_header("P-Charging-Vector", "icid-value=i;orig-ioi=home;term-ioi=example.net");
+}
+
+CASE(a_host_of_another_release_is_served)
+{
+    struct {
+        emcsip_host known;
+        uint64_t later;
+    } newer = {*host(), 0};
+    emcsip_host older;
+
+    newer.known.size = sizeof newer;
+    for (int round = 0; round < 3; round++) {
+        newer.later = round == 1;
+        newer.known.reserved[6] = round == 2;
+        assert_ok(emcsip_ecscf_request(rig.policy, &newer.known, rig.call, invite(""), result()));
+        assert_int_equal(strstr(warnings(), "later release") != NULL, round > 0);
+    }
+
+    memset(&older, 0xFF, sizeof older); /* its padding, and what lies behind it */
+    memcpy(&older, host(), offsetof(emcsip_host, last_attempt) + 1);
+    older.size = offsetof(emcsip_host, since_0_2);
+    assert_ok(emcsip_ecscf_request(rig.policy, &older, rig.call, invite(""), result()));
+    assert_header("Record-Route", "<sip:ecscf.example.net;lr>");
+    assert_string_equal(warnings(), "");
+}
