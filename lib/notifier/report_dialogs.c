@@ -116,6 +116,10 @@ static void report_named(struct notifier_run *run, struct page *page)
         if (named[i]->change > watcher->reported)
             report(run, page, named[i]);
 
+    /* Another call has come since the last NOTIFY went. If this one overtakes that, the subscriber
+     * learns of a live dialog, and needs a new subscription to learn of its end. */
+    if (any_live && watcher->ending == END_NO_RESOURCE)
+        watcher->ending = END_DEACTIVATED;
     if (any_live || page->overflows)
         return;
     if (count || !watcher->wants_full)

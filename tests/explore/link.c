@@ -3,6 +3,12 @@
 
 #include <string.h>
 
+/* The LRF does not learn of it. That matters only if it has heard of a call, or still may. */
+static void lose_subscription(struct world *world)
+{
+    world->news_was_lost |= world->references_in_use > 0 || world->in_flight[0];
+}
+
 struct outcome use_notifier(struct world *world, enum procedure procedure, blob input)
 {
     const struct outcome outcome = perform((struct task){
@@ -10,6 +16,8 @@ struct outcome use_notifier(struct world *world, enum procedure procedure, blob 
 
     world->notifier = outcome.state;
     world->notifier_due_ms = outcome.due_ms;
+    if (outcome.gave_up)
+        lose_subscription(world);
     return outcome;
 }
 
@@ -96,7 +104,7 @@ static void restart(struct world *world, enum verb verb)
         return;
     world->notifier = 0;
     world->notifier_due_ms = NEVER;
-    world->news_was_lost |= world->references_in_use > 0;
+    lose_subscription(world);
     for (int i = 0; i < LEGS; i++)
         if (world->legs[i].call && !world->legs[i].is_over)
             use_notifier(world, NOTIFIER_OBSERVE, world->legs[i].call);

@@ -157,7 +157,10 @@ static void run_notifier(struct work *work)
     } else if (task->procedure == NOTIFIER_DEACTIVATE) {
         emcsip_notifier_deactivate(notifier);
     } else if (task->procedure == NOTIFIER_POLL) {
+        const size_t before = emcsip_notifier_subscription_count(notifier);
+
         MUST(emcsip_notifier_poll(policy, host, notifier, &work->result));
+        work->outcome.gave_up = emcsip_notifier_subscription_count(notifier) < before;
     } else if (emcsip_message_status(work->message)) {
         MUST(emcsip_notifier_response(policy, host, notifier, work->message, &work->result));
     } else {

@@ -50,7 +50,8 @@ struct outcome {
     uint8_t attempt;
     uint8_t reference; /* from 1 */
     bool to_default_psap;
-    uint8_t in_use;              /* a pool's references */
+    bool gave_up;   /* a notifier has dropped a subscription whose NOTIFYs went unanswered */
+    uint8_t in_use; /* a pool's references */
     uint8_t holders[REFERENCES]; /* of LRF_LOOK_UP: whom a PSAP would be shown; callers from 1 */
 };
 

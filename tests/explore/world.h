@@ -45,7 +45,7 @@ struct world {
     blob in_flight[MOST_IN_FLIGHT]; /* SUBSCRIBEs and NOTIFYs, oldest first */
     uint16_t references_in_use;
     bool link_is_slow;  /* else they arrive at once, and so do their responses */
-    bool news_was_lost; /* a notifier was lost while a reference was held */
+    bool news_was_lost; /* a subscription was lost, and the LRF was not told */
     uint32_t faults;    /* a bit for each that this state or one before it has shown */
 };
 

@@ -217,3 +217,19 @@ CASE(a_forgotten_call_ends_the_subscription_to_it)
     assert_int_equal(emcsip_notifier_forget(rig.notifier, rig.call), EMCSIP_ERR_NOT_FOUND);
     assert_int_equal(emcsip_notifier_forget(rig.notifier, NULL), EMCSIP_ERR_ARGUMENT);
 }
+
+CASE(a_last_notify_that_shows_a_new_call_asks_for_a_new_subscription)
+{
+    route(invite(""));
+    subscribe(ONE_DIALOG);
+    notified();
+    respond(603, "");
+    assert_true(poll_notifier());
+    assert_header("Subscription-State", "terminated;reason=noresource");
+
+    emcsip_call_free(set_call_aside());
+    route(invite(""));
+    assert_true(poll_notifier());
+    assert_header("Subscription-State", "terminated;reason=deactivated");
+    assert_contains(body(), "<state>trying</state>");
+}
