@@ -53,13 +53,15 @@ class Bench:
                               stdout=subprocess.PIPE).stdout
 
     def find_tests(self) -> list[Test]:
-        self.call("ninja")
-        tests = []
+        self.call("ninja", "build.ninja")
+        tests, programs = [], []
         for test in json.loads((self.build / "meson-info/intro-tests.json").read_text()):
             program = os.path.relpath(test["cmd"][0], self.build)
             if os.path.dirname(program) == "tests" and test["name"] not in TOO_SLOW:
                 link = self.call("ninja", "-t", "commands", "-s", program)
                 tests.append(Test(test["name"], shlex.split(link), test["env"]))
+                programs.append(program)
+        self.call("ninja", *programs)
         return tests
 
     def prepare(self) -> None:
