@@ -14,7 +14,8 @@ EMCSIP_BEGIN_DECLS
 /* 5.12.2. Answers an initial or standalone request with 300, a CANCEL with 200, and a request
  * within a dialog with 481; an ACK gives NONE. With a NULL `pool` there is no reference identifier,
  * and the host keeps what a location token stands for. A callback is redirected to the caller with
- * 302, or refused as by emcsip_lrf_callback(); a test call that has nowhere to go gets 403. */
+ * 302, or refused as by emcsip_lrf_callback(); a test call that has nowhere to go gets 403.
+ * A host that can fetch may get FETCH first; see fetch.h. */
 EMCSIP_API emcsip_status emcsip_lrf_request(const emcsip_policy *policy, const emcsip_host *host,
                                             emcsip_pool *pool, const emcsip_message *request,
                                             emcsip_result **result);

@@ -60,6 +60,9 @@ static struct text location_object(struct lrf_run *run)
     if (location_info->from_host && text_is_utf8(location_info->best_document) &&
         !text_find_char(location_info->best_document, '\0'))
         return location_info->best_document;
+    /* The E-CSCF has not seen it, and so would take it for one that the network determined. */
+    if (!location_info->from_host && location_info->fetched.at)
+        return NO_TEXT;
     if (count)
         pidf_write(&out, run->call.caller.uri, location_info->locations.items, count, NULL);
     return buffer_text(&out);

@@ -2,6 +2,7 @@
 #include "lrf/lrf.h"
 
 #include "base/hash.h"
+#include "ims/charging.h"
 
 /* 5.12.1. The published text has the logme of RFC 8497 in place of P-Debug-ID. */
 static struct outcome mark_for_logging(struct lrf_run *run)
@@ -52,6 +53,18 @@ struct outcome expire_calls(struct lrf_run *run)
         warn(&run->base.warnings, EMCSIP_WARN_POOL,
              "calls that expired with no word of their end: %zu", unheard_of);
     return expired ? applied("the overdue calls were ended") : skipped("no call is overdue");
+}
+
+/* 4.5.8.2. */
+struct outcome add_own_entity(struct lrf_run *run, const struct sip *before)
+{
+    const struct text address = run->base.policy->lrf.fe_address;
+
+    if (!address.length)
+        return skipped("policy names no address for fe-identifier");
+    return charging_set_entities(&run->base.draft, charging_entities(run->base.arena, before, address))
+               ? applied("fe-identifier names the LRF")
+               : skipped("there is no P-Charging-Vector");
 }
 
 struct text secret_for(struct lrf_run *run, uint64_t subject)

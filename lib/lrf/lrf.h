@@ -3,7 +3,7 @@
 #define LRF_LRF_H
 
 #include "lrf/pool/pool.h"
-#include "procedure/facts.h"
+#include "procedure/lookup.h"
 #include "procedure/originate.h"
 
 #include <emcsip/lrf.h>
@@ -30,6 +30,7 @@ struct lrf_run {
 
     /* 5.12.2 */
     struct location_info location_info;
+    struct mapping mapping;
     const struct call_record *known; /* what earlier requests of the call have left, or NULL */
     struct contact pinned;           /* a chat's PSAP */
     struct contact *contacts;
@@ -57,6 +58,9 @@ emcsip_status lrf_open(struct lrf_run *run, const emcsip_policy *policy, const e
                        emcsip_pool *pool, const emcsip_message *message, emcsip_result **result);
 emcsip_status lrf_close(struct lrf_run *run, emcsip_result **result);
 lrf_step expire_calls;
+
+/* Puts the LRF into the draft's fe-identifier, after those that `before` has in its own. */
+struct outcome add_own_entity(struct lrf_run *run, const struct sip *before);
 
 /* The URI of the E-CSCF that sent a request; absent if nothing tells. */
 struct text sending_ecscf(struct lrf_run *run, const struct sip *request);

@@ -3,6 +3,11 @@
 
 #include "ims/number.h"
 
+static struct outcome dereference_location(struct lrf_run *run)
+{
+    return lookup_location(&run->base, &run->location_info, true);
+}
+
 /* 5.12.2 item 1. */
 static struct outcome answer_300(struct lrf_run *run)
 {
@@ -41,6 +46,13 @@ static struct outcome follow_chat(struct lrf_run *run)
     return applied("the chat stops with this message");
 }
 
+static struct outcome ask_lost_server(struct lrf_run *run)
+{
+    if (uri_is_set(&run->pinned.uri))
+        return skipped("the chat has its PSAP");
+    return lookup_psaps(&run->base, &run->location_info, &run->mapping);
+}
+
 /* RFC 3261 8.3 forbids redirecting a request to its own Request-URI. */
 static void add_contact(struct lrf_run *run, const struct uri *own, struct contact contact)
 {
@@ -64,7 +76,7 @@ static struct outcome list_ranking(struct lrf_run *run, const struct uri *last_r
     const size_t most = places > 1 ? places - 1 : 1;
     emcsip_result *result = run->base.result;
 
-    facts_rank(&run->base, &run->location_info);
+    lookup_rank(&run->base, &run->location_info, &run->mapping);
     add_contact(run, &own, run->pinned);
     result->evidence = run->contact_count ? EMCSIP_EVIDENCE_NONE : EMCSIP_EVIDENCE_DEFAULT;
     for (size_t i = 0; i < facts->psap_count && run->contact_count < most; i++) {
@@ -120,6 +132,11 @@ static struct outcome mark_responding_network(struct lrf_run *run)
     return charge_as_responder(&run->base, &run->message->sip);
 }
 
+static struct outcome identify_lrf(struct lrf_run *run)
+{
+    return add_own_entity(run, &run->message->sip);
+}
+
 /* Puts the Contacts, with the URI headers that the steps gave them, into the 300. The q values say
  * the same as the order, for an E-CSCF that goes by them. */
 static void write_contacts(struct lrf_run *run)
@@ -158,14 +175,17 @@ static void redirect(struct lrf_run *run, const struct sip *request)
 {
     static const lrf_step_list first_steps = {{STEP_EXPIRE_CALLS, expire_calls, NULL}};
     static const lrf_step_list callback_steps = {{STEP_LRF_CALLBACK, redirect_callback, NULL}};
+    static const lrf_step_list lookup_steps = {{STEP_LRF_HELD, dereference_location, not_a_call}};
     static const lrf_step_list steps = {
         {STEP_LRF_300, answer_300, NULL},
         {STEP_LRF_GATE, withhold_unroutable_location, NULL},
         {STEP_LRF_RELAY, withhold_contradicted_cell, NULL},
         {STEP_LRF_CHAT, follow_chat, NULL},
+        {STEP_LRF_LOST, ask_lost_server, not_a_call},
         {STEP_LRF_CONTACTS, list_psaps, NULL},
         {STEP_LRF_TEST, list_test_psaps, NULL},
         {STEP_LRF_CHARGING, mark_responding_network, NULL},
+        {STEP_LRF_ENTITY, identify_lrf, NULL},
         {STEP_LRF_REFERENCE, give_reference, not_a_call},
         {STEP_LRF_KEEP_LOCATION, keep_location, not_a_call},
         {STEP_LRF_EXTERNAL_BODY, return_external_body, not_a_call},
@@ -181,11 +201,14 @@ static void redirect(struct lrf_run *run, const struct sip *request)
         return;
     }
     run->location_info.request = run->message;
+    RUN_STEPS(run, lookup_steps);
     facts_locate(&run->base, &run->location_info);
     recall_call(run, request);
     RUN_STEPS(run, steps);
     write_contacts(run);
-    if (!not_a_call(run))
+    if (run->base.stopped || not_a_call(run))
+        run->call.id = NO_TEXT;
+    else
         remember_call(run);
 }
 

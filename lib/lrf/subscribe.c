@@ -55,7 +55,10 @@ static struct outcome set_duration(struct lrf_run *run)
 
 struct outcome charge_subscribe(struct lrf_run *run)
 {
-    return charge_as_sender(&run->base);
+    const struct outcome outcome = charge_as_sender(&run->base);
+
+    add_own_entity(run, &run->base.draft.sip);
+    return outcome;
 }
 
 static const char *nothing_to_send(const struct lrf_run *run)

@@ -40,7 +40,7 @@ static int64_t arrival_ms(const struct lrf_run *run, int64_t now_ms)
  * any other. */
 static bool offer_fix(struct lrf_run *run)
 {
-    const int64_t now_ms = run->base.host->now_ms;
+    const int64_t now_ms = run_wall_ms(&run->base);
     struct fix *fix = &run->call.fix;
     int64_t taken_ms = stamped_ms(&run->location_info.locations, now_ms);
 

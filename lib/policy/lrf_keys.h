@@ -50,6 +50,7 @@ struct lrf_policy {
     bool ecscfs_share_calls;
     struct texts callback_sources;
     struct uri callback_route;
+    struct text fe_address;
     struct text supl_event;
 };
 

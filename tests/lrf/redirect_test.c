@@ -84,6 +84,60 @@ CASE(the_300_echoes_icid_and_orig_ioi)
     assert_lacks(header("P-Charging-Vector"), "orig-ioi");
 }
 
+CASE(the_lrf_adds_itself_to_fe_identifier)
+{
+    const char *vector = "P-Charging-Vector: icid-value=i;fe-identifier=\"fe-addr=e\"\n";
+
+    run_lrf(invite(vector));
+    assert_lacks(header("P-Charging-Vector"), "fe-");
+    set("lrf.fe_address=l.example");
+    run_lrf(invite(vector));
+    assert_contains(header("P-Charging-Vector"), ";fe-identifier=\"fe-addr=e,fe-addr=l.example\"");
+    assert_ok(emcsip_lrf_subscribe(rig.policy, host(), pool(), invite(vector), result()));
+    assert_contains(header("P-Charging-Vector"), ";fe-identifier=\"fe-addr=l.example\"");
+    set("network.skip_steps=5.12.2/3");
+    run_lrf(invite(vector));
+    assert_skipped("5.12.2/fe-identifier");
+}
+
+CASE(the_lrf_has_its_host_fetch_the_location_and_the_psap)
+{
+    static const char *const bodies[] = {
+        "<locationResponse>" LRF_PIDF "</locationResponse>",
+        "<findServiceResponse xmlns='urn:ietf:params:xml:ns:lost1'><mapping expires='NO-EXPIRATION'>"
+        "<service>urn:service:sos</service><uri>sip:found@p</uri></mapping></findServiceResponse>"};
+    emcsip_fetched answers[2];
+    const emcsip_fetched *const fetched[] = {&answers[0], &answers[1]};
+    emcsip_pool_entry entry = EMCSIP_POOL_ENTRY_INIT;
+
+    set("lookup.location_hosts=lis.example\nlookup.lost_servers=https://lost.example/\n"
+        "lrf.references=tel:+100\nlrf.location=header_value");
+    rig.host.can_fetch = true;
+    rig.host.fetched = fetched;
+    run_lrf(request_with("INVITE", "urn:service:sos", "", ""));
+
+    const uint64_t changes = emcsip_pool_cursor(pool());
+    const emcsip_message *request =
+        message("INVITE urn:service:sos SIP/2.0\nf: <sip:alice@example.net>;tag=caller\nt: <tel:112>\n"
+                "i: call@ue\nGeolocation: <https://lis.example/1>\nGeolocation-Routing: yes\n\n");
+    EACH (bodies, i) {
+        run_lrf(request);
+        assert_action(FETCH);
+        assert_null(rig.result->message);
+        assert_int_equal(emcsip_pool_cursor(pool()), changes);
+        answers[i] = (emcsip_fetched){.size = sizeof answers[i], .kind = rig.result->fetch->kind,
+                                      .status = 200, .url = rig.result->fetch->url,
+                                      .body = bodies[i], .body_size = strlen(bodies[i])};
+        rig.host.fetched_count++;
+    }
+    run_lrf(request);
+    assert_text(rig.result->psap, "sip:found@p");
+    assert_int_equal(rig.result->evidence, EMCSIP_EVIDENCE_LOST);
+    assert_header("Geolocation", NULL);
+    assert_ok(emcsip_pool_find_reference(pool(), "+100", START_MS, &entry));
+    assert_contains(entry.location, "47.5 15.5");
+}
+
 CASE(the_reference_goes_where_policy_says)
 {
     static const char *const rows[][3] = {

@@ -263,4 +263,5 @@ CASE(a_stray_notify_is_refused)
     assert_ok(emcsip_lrf_notify(rig.policy, host(), pool(),
                                 in_dialog("NOTIFY", true, "Event: reg\n"), result()));
     assert_int_equal(rig.result->status, 489);
+    assert_contains(rig.result->steps[rig.result->step_count - 1].reason, "neither");
 }
