@@ -62,7 +62,8 @@ struct outcome add_own_entity(struct lrf_run *run, const struct sip *before)
 
     if (!address.length)
         return skipped("policy names no address for fe-identifier");
-    return charging_set_entities(&run->base.draft, charging_entities(run->base.arena, before, address))
+    return charging_set_entities(&run->base.draft,
+                                 charging_entities(run->base.arena, before, address))
                ? applied("fe-identifier names the LRF")
                : skipped("there is no P-Charging-Vector");
 }

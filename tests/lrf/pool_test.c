@@ -135,3 +135,35 @@ CASE(a_psap_finds_the_call_by_reference_or_token)
     emcsip_pool_each(pool(), count_two, &count);
     assert_int_equal(count, 2);
 }
+
+/* Release 0.1.0 saved it at START_MS. Its subscription to all dialogs has reported +100 and +101 as
+ * confirmed, and +102 as early before that INVITE was repeated. +103 is a MESSAGE's. */
+CASE(a_busy_pool_of_format_1_goes_on)
+{
+    size_t size;
+    const char *bytes = owned(read_source_file("tests/store/v1/busy-pool.state", &size), free);
+
+    set(REFERENCES "lrf.ecscfs=sip:e1");
+    assert_ok(emcsip_pool_load(rig.policy, NULL, bytes, size, &rig.pool, NULL));
+    restart_lrf();
+    assert_in_use(4);
+    assert_int_equal(emcsip_pool_due(pool()), START_MS + 10000);
+    assert_int_equal(holder_of("+100").state, EMCSIP_DIALOG_CONFIRMED);
+    assert_text(call_with("answered", 1, "Contact: <sip:192.0.2.1>\n"), "tel:+100");
+    wait_s(50);
+    assert_true(poll_lrf());
+
+    struct watch all = {sent(), 1, 1};
+    report(&all, "full",
+           DIALOG_OF("answered", "1", "confirmed", "")
+               DIALOG_OF("repeated", "3", "terminated", ""));
+    assert_text(rig.result->reference, "tel:+101");
+    assert_in_use(3);
+    report(&all, "partial",
+           DIALOG_OF("answered", "1", "terminated", "")
+               DIALOG_OF("repeated", "4", "terminated", ""));
+    wait_s(500);
+    report(&all, "full", "");
+    assert_in_use(1);
+    assert_int_equal(holder_of("+103").expires_ms, START_MS + 600000);
+}

@@ -104,7 +104,8 @@ CASE(the_lrf_has_its_host_fetch_the_location_and_the_psap)
 {
     static const char *const bodies[] = {
         "<locationResponse>" LRF_PIDF "</locationResponse>",
-        "<findServiceResponse xmlns='urn:ietf:params:xml:ns:lost1'><mapping expires='NO-EXPIRATION'>"
+        "<findServiceResponse xmlns='urn:ietf:params:xml:ns:lost1'><mapping "
+        "expires='NO-EXPIRATION'>"
         "<service>urn:service:sos</service><uri>sip:found@p</uri></mapping></findServiceResponse>"};
     emcsip_fetched answers[2];
     const emcsip_fetched *const fetched[] = {&answers[0], &answers[1]};
@@ -117,17 +118,20 @@ CASE(the_lrf_has_its_host_fetch_the_location_and_the_psap)
     run_lrf(request_with("INVITE", "urn:service:sos", "", ""));
 
     const uint64_t changes = emcsip_pool_cursor(pool());
-    const emcsip_message *request =
-        message("INVITE urn:service:sos SIP/2.0\nf: <sip:alice@example.net>;tag=caller\nt: <tel:112>\n"
-                "i: call@ue\nGeolocation: <https://lis.example/1>\nGeolocation-Routing: yes\n\n");
+    const emcsip_message *request = message(
+        "INVITE urn:service:sos SIP/2.0\nf: <sip:alice@example.net>;tag=caller\nt: <tel:112>\n"
+        "i: call@ue\nGeolocation: <https://lis.example/1>\nGeolocation-Routing: yes\n\n");
     EACH (bodies, i) {
         run_lrf(request);
         assert_action(FETCH);
         assert_null(rig.result->message);
         assert_int_equal(emcsip_pool_cursor(pool()), changes);
-        answers[i] = (emcsip_fetched){.size = sizeof answers[i], .kind = rig.result->fetch->kind,
-                                      .status = 200, .url = rig.result->fetch->url,
-                                      .body = bodies[i], .body_size = strlen(bodies[i])};
+        answers[i] = (emcsip_fetched){.size = sizeof answers[i],
+                                      .kind = rig.result->fetch->kind,
+                                      .status = 200,
+                                      .url = rig.result->fetch->url,
+                                      .body = bodies[i],
+                                      .body_size = strlen(bodies[i])};
         rig.host.fetched_count++;
     }
     run_lrf(request);

@@ -124,13 +124,17 @@ static const struct member first_call_members[] = {
 
 static const struct schema first_call_schema = SCHEMA(struct call_record, first_call_members);
 
-static void migrate_call(struct arena *arena, struct call_record *call)
+/* Only by its lifetime can a standalone request be told from a call. */
+static void migrate_call(struct arena *arena, struct call_record *call, int64_t expires_ms)
 {
+    enum { STANDALONE_MS = 600000 };
+
+    call->expires_ms = expires_ms;
     call->id = JOIN(arena, call->key, TEXT(" "), call->reference_key);
     call->requests = ++call->dialogs.unnamed;
     call->dialogs.accounted = call->dialogs.known[0].id != 0;
     call->requested_ms = call->started_ms;
-    call->has_dialogs = true;
+    call->has_dialogs = call->dialogs.accounted || expires_ms - call->started_ms != STANDALONE_MS;
 }
 
 /* It knew the source of a report by the subscription's subject. */
@@ -140,7 +144,7 @@ static void migrate_watchers(const emcsip_pool *pool, struct call_record *call, 
     uint64_t *source = &call->dialogs.known[0].source;
 
     while ((each = table_find(&pool->subscriptions, SUBSCRIPTION_BY_CALL, key, each))) {
-        call->is_watched = true;
+        call->is_watched = call->has_dialogs;
         if (*source == hash_digest(0, each->subject))
             *source = hash_digest(0, each->call_id);
     }
@@ -155,8 +159,7 @@ static void load_first_version(emcsip_pool *pool, struct loader *loader)
         struct call_record call;
 
         load_record(loader, &first_call_schema, &call);
-        migrate_call(&loader->arena, &call);
-        call.expires_ms = expires_ms;
+        migrate_call(&loader->arena, &call, expires_ms);
         call.here.change = ++pool->changes;
         if (loader->status == EMCSIP_OK &&
             (loader->arena.failed || !table_put(&pool->calls, &call)))
