@@ -2,6 +2,7 @@
 
 #include "cli/check/common/memory.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -252,6 +253,31 @@ const char *phrase(const char *format, ...)
     const char *text = vphrase(format, arguments);
     va_end(arguments);
     return text;
+}
+
+const char *as_string(struct span text)
+{
+    struct bytes copy = {0};
+
+    bytes_add(&copy, text);
+    return strings_keep(&display.strings, copy.at);
+}
+
+struct span unescaped(struct span text)
+{
+    char *plain = allocate(text.length + 1, 1);
+    size_t length = 0;
+
+    for (size_t i = 0; i < text.length; i++) {
+        if (text.at[i] == '%' && i + 2 < text.length && isxdigit((unsigned char)text.at[i + 1]) &&
+            isxdigit((unsigned char)text.at[i + 2])) {
+            plain[length++] = (char)strtol((char[]){text.at[i + 1], text.at[i + 2], 0}, NULL, 16);
+            i += 2;
+        } else {
+            plain[length++] = text.at[i];
+        }
+    }
+    return (struct span){strings_keep(&display.strings, plain), length};
 }
 
 const char *shown_duration(int64_t microseconds)

@@ -27,6 +27,10 @@ const char *shown_warning(const char *text);
 const char *phrase(const char *format, ...) __attribute__((format(printf, 1, 2)));
 const char *vphrase(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
 
+/* Copies that last as long too. They are for comparing, and not fit to be shown. */
+const char *as_string(struct span text);
+struct span unescaped(struct span text); /* with %XX decoded */
+
 /* "4 ms", "2.1 s" */
 const char *shown_duration(int64_t microseconds);
 

@@ -1,9 +1,5 @@
 #include "cli/check/common/span.h"
 
-#include "cli/check/common/memory.h"
-
-#include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
 struct span span_of(const char *text)
@@ -119,23 +115,6 @@ int64_t span_take_number(struct span *rest)
 int64_t span_number(struct span span)
 {
     return span_take_number(&span);
-}
-
-char *span_unescape(struct span span)
-{
-    char *text = allocate(span.length + 1, 1);
-    size_t length = 0;
-
-    for (size_t i = 0; i < span.length; i++) {
-        if (span.at[i] == '%' && i + 2 < span.length && isxdigit((unsigned char)span.at[i + 1]) &&
-            isxdigit((unsigned char)span.at[i + 2])) {
-            text[length++] = (char)strtol((char[]){span.at[i + 1], span.at[i + 2], 0}, NULL, 16);
-            i += 2;
-        } else {
-            text[length++] = span.at[i];
-        }
-    }
-    return text;
 }
 
 /* FNV-1a, with the length mixed in so that spans can be chained. */

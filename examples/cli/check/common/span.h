@@ -79,9 +79,6 @@ bool span_next_line(struct span *rest, struct span *line);
 int64_t span_take_number(struct span *rest);
 int64_t span_number(struct span span);
 
-/* With `%XX` decoded, as a string that the caller frees. */
-char *span_unescape(struct span span);
-
 uint64_t span_hash(uint64_t seed, struct span span);
 
 #endif

@@ -113,7 +113,7 @@ static struct opening opening_of(const struct record *record)
                 [ICID] =
                     clue_from(parameter_of(head_value(head, "P-Charging-Vector", 0), "icid-value")),
                 [SESSION_ID] = clue_from(up_to(head_value(head, "Session-ID", 0), ';')),
-                [NENA_ID] = clue_from(up_to(span_after(head, ":uid:callid:"), '>')),
+                [NENA_ID] = clue_from(up_to(span_after(head, "<urn:emergency:uid:callid:"), '>')),
                 [CALL_ID] = clue_from(earlier_call_id(head)),
                 [CALLER] = caller_in(head),
                 [DEVICE] =

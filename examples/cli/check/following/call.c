@@ -1,6 +1,7 @@
 /* From records to messages, each once. */
 #include "cli/check/following/call.h"
 
+#include "cli/check/common/display.h"
 #include "cli/cli.h"
 
 #include <stdlib.h>
@@ -18,8 +19,9 @@ static void message_free(struct message *message)
 
 static bool ends_with_closing_delimiter(struct span bytes)
 {
-    return span_starts(head_value(bytes, "Content-Type", 'c'), "multipart/") &&
-           span_ends(span_trim(bytes), "--");
+    const struct span boundary = parameter_of(head_value(bytes, "Content-Type", 'c'), "boundary");
+
+    return boundary.length && span_ends(span_trim(bytes), phrase("--%s--", as_string(boundary)));
 }
 
 static void note_cuts(struct message *message, struct span bytes)

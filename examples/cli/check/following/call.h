@@ -121,6 +121,9 @@ struct values added_routes(const struct message *hop);
 /* Whom a hop is meant for in the end; absent if its sender named nobody. */
 struct span target_of(const struct message *hop);
 
+/* Without its parameters and headers. */
+const char *shown_target(struct span uri);
+
 /* -1 if it cannot be told. */
 int64_t elapsed_us(const struct message *from, const struct message *to);
 

@@ -1,6 +1,7 @@
 #include "cli/check/following/fields.h"
 
-#include <stdlib.h>
+#include "cli/check/common/display.h"
+
 #include <string.h>
 
 static struct span line_of(const emcsip_message *sip, const char *name, size_t index)
@@ -103,19 +104,19 @@ struct uri uri_read(struct span text)
 
 void digits_of(struct span uri, char *digits, size_t size)
 {
-    char *user = span_unescape(uri_read(uri).user);
+    struct span user = uri_read(uri).user;
     size_t count = 0;
 
-    for (const char *at = user + (*user == '+'); *at && count + 1 < size; at++) {
-        if (is_digit(*at)) {
-            digits[count++] = *at;
-        } else if (!strchr("-.()", *at)) {
+    user = span_skip(user, span_starts(user, "%2B") ? 3 : span_starts(user, "+"));
+    for (size_t i = 0; i < user.length && count + 1 < size; i++) {
+        if (is_digit(user.at[i])) {
+            digits[count++] = user.at[i];
+        } else if (!strchr("-.()", user.at[i])) {
             count = 0;
             break;
         }
     }
     digits[count] = '\0';
-    free(user);
 }
 
 bool same_destination(struct span a, struct span b)
@@ -143,15 +144,15 @@ bool same_destination(struct span a, struct span b)
              (has_users || first.host.port + second.host.port == usual)));
 }
 
-char *uri_header(struct span uri, const char *name)
+struct span uri_header(struct span uri, const char *name)
 {
     for (struct span rest = uri_read(uri).headers; rest.at;) {
         struct span value = span_cut(&rest, '&');
 
         if (span_is(span_cut(&value, '='), name))
-            return span_unescape(value);
+            return unescaped(value);
     }
-    return NULL;
+    return NO_SPAN;
 }
 
 static struct span sent_by(struct span via)

@@ -46,8 +46,8 @@ bool same_destination(struct span a, struct span b);
 /* The digits of a user part that is a number, in at most `size` bytes; else an empty string. */
 void digits_of(struct span uri, char *digits, size_t size);
 
-/* The value of a URI's header, unescaped, which the caller frees; or NULL. */
-char *uri_header(struct span uri, const char *name);
+/* The value of a URI's header, unescaped; it lasts until display_forget(). */
+struct span uri_header(struct span uri, const char *name);
 
 struct endpoint via_address(struct span via);
 

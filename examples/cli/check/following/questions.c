@@ -149,6 +149,13 @@ struct span target_of(const struct message *hop)
     return NO_SPAN;
 }
 
+const char *shown_target(struct span uri)
+{
+    struct span rest = uri_read(uri).bare;
+
+    return shown(span_cut(&rest, ';'));
+}
+
 int64_t elapsed_us(const struct message *from, const struct message *to)
 {
     const int64_t day_us = INT64_C(86400000000);

@@ -205,6 +205,14 @@ static void find_further_legs(struct traffic *traffic, struct subscriptions *sub
     }
 }
 
+static void take_own(struct traffic *traffic, struct leg *leg, const struct record *record)
+{
+    leg->has_opening |= record->kind == RECORD_OPENING;
+    leg->has_later_invite |=
+        record->kind == RECORD_OTHER && span_starts(record->packet.bytes, "INVITE ");
+    bridges_add(&traffic->bridges, record);
+}
+
 static void gather(struct traffic *traffic, struct subscriptions *subscriptions)
 {
     struct record record;
@@ -213,7 +221,7 @@ static void gather(struct traffic *traffic, struct subscriptions *subscriptions)
         size_t leg = table_get(&traffic->legs_by_call_id, record.call_id);
 
         if (leg)
-            bridges_add(&traffic->bridges, &record);
+            take_own(traffic, &traffic->legs[leg - 1], &record);
         else if (!(leg = table_get(&subscriptions->about, record.call_id)) &&
                  record.kind == RECORD_NOTIFY)
             lend_notify(traffic, subscriptions, &record);
@@ -243,9 +251,12 @@ void traffic_sort(struct traffic *traffic)
     find_further_legs(traffic, &subscriptions);
     gather(traffic, &subscriptions);
     bridges_build(&traffic->bridges, join, traffic);
-    for (size_t i = 0; i < traffic->leg_count; i++)
-        if (traffic->legs[i].joined_to == i && traffic->legs[i].is_wanted)
-            APPEND(traffic->calls, traffic->call_count, &traffic->legs[i]);
+    for (size_t i = 0; i < traffic->leg_count; i++) {
+        const struct leg *leg = &traffic->legs[i];
+
+        if (leg->joined_to == i && leg->is_wanted && (leg->has_opening || !leg->has_later_invite))
+            APPEND(traffic->calls, traffic->call_count, leg);
+    }
     if (traffic->calls)
         qsort(traffic->calls, traffic->call_count, sizeof(struct leg *), by_time);
     free(subscriptions.about.slots);

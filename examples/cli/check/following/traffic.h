@@ -14,6 +14,8 @@ struct leg {
     size_t count;
     size_t joined_to; /* the index of a leg of the same call; its own if it is the first */
     bool is_wanted;   /* for its own sake */
+    bool has_opening;
+    bool has_later_invite; /* with a To tag; without an opening too, the call is not one of ours */
     int64_t time_us;
 };
 

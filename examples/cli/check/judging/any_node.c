@@ -141,6 +141,10 @@ static struct ruling leave_permission_alone(const struct scene *scene)
     if (!before.at || !field(scene->in, "Geolocation").at || !field(scene->out, "Geolocation").at ||
         span_is(before, "yes") == span_is(after, "yes"))
         return NO_RULING;
+    if (!after.at && scene->node->role != ROLE_ECSCF && scene->out->to->role != ROLE_ECSCF &&
+        !has_children(scene->call, scene->out))
+        return unsure(scene, "Geolocation-Routing was removed, which does no harm only if no "
+                             "later node routes on the location.");
     return fail("Geolocation-Routing was \"%s\" in %s, and is now %s.", shown(before), since(scene),
                 after.at ? phrase("\"%s\"", shown(after)) : "absent");
 }
@@ -239,10 +243,9 @@ static struct ruling name_real_parts(const struct scene *scene)
                 display_masks() ? "a cid" : shown(value));
 }
 
-static const char *breakage_of(const struct message *message)
+static const char *framing_fault(const struct message *message)
 {
     const emcsip_result *result = message->inspected;
-    struct part part;
 
     if (message->has_wrong_length)
         return "Content-Length is not the length of the body";
@@ -250,11 +253,21 @@ static const char *breakage_of(const struct message *message)
         if (result->warnings[i].code == EMCSIP_WARN_BODY &&
             !(message->seen.fidelity == PASTED && facts_of(message)->msd_id))
             return shown_warning(result->warnings[i].text);
+    return NULL;
+}
+
+/* A PIDF without a location is how a UE says, later in the call, that it has none. */
+static const char *location_fault(const struct message *message)
+{
+    struct part part;
+
+    if (!message->inspected || message->inspected->warning_count == 0)
+        return NULL;
     for (size_t i = 0; next_part(message, &i, &part);) {
         emcsip_pidf *pidf;
         emcsip_error error;
 
-        if (!part.is_location || (result && result->warning_count == 0))
+        if (!part.is_location)
             continue;
         if (emcsip_pidf_read(part.content.at, part.content.length, &pidf, &error) != EMCSIP_OK)
             return phrase("its location object is unreadable (%s)", shown_warning(error.text));
@@ -269,17 +282,34 @@ static const char *breakage_of(const struct message *message)
     return NULL;
 }
 
+static const char *fault_of(const struct message *message)
+{
+    const char *fault = location_fault(message);
+
+    return fault ? fault : framing_fault(message);
+}
+
+static bool is_legible(const struct message *message)
+{
+    return !location_fault(message) && !message->has_wrong_length &&
+           facts_of(message)->location_count && has_part(message, "application/sdp");
+}
+
+/* Many callers frame a body sloppily and are understood. A node that breaks one has no excuse. */
 static struct ruling send_sound_body(const struct scene *scene)
 {
-    const char *breakage = breakage_of(scene->out);
+    const char *fault = fault_of(scene->out);
     struct part part;
 
-    if (!breakage)
+    if (!fault)
         return scene->out->is_hop && next_part(scene->out, &(size_t){0}, &part)
                    ? pass("The body is sound.")
                    : NO_RULING;
-    return scene->in && breakage_of(scene->in) ? NO_RULING
-                                               : fail("The body is broken: %s.", breakage);
+    if (scene->in && fault_of(scene->in) && (!is_legible(scene->in) || is_legible(scene->out)))
+        return NO_RULING;
+    if (!scene->in && is_legible(scene->out) && scene->node->role == ROLE_UNKNOWN)
+        return unsure(scene, "Only a lenient receiver will read the body: %s.", fault);
+    return fail("The body is broken: %s.", fault);
 }
 
 /* An earlier 18x may be missing from the capture, so a long wait is never a failure. */

@@ -118,7 +118,7 @@ static struct ruling replace_ioi(const struct scene *scene, int type)
                     type);
     if (!span_identical(sent, charging(scene->in, "orig-ioi")) || is_type_3(sent))
         return pass("The %s was given the orig-ioi %s.", next_hop(scene), shown(sent));
-    if (own.length && (span_ends(sent, phrase("%.*s", (int)own.length, own.at))))
+    if (own.length && (span_ends(sent, as_string(own))))
         return pass("The %s was given the orig-ioi %s.", next_hop(scene), shown(sent));
     if (own.length || type == 3)
         return fail("The received orig-ioi, %s, went on in place of the E-CSCF's own.",

@@ -62,8 +62,9 @@ static struct ruling give_up_on_lrf(const struct scene *scene)
         !is_default_psap(scene->knowledge, target) && !may_hide_attempts(scene, fate, scene->out) &&
         !(scene->in && facts_of(scene->in)->test))
         return fail("The LRF failed, but the request went to %s and not to the default PSAP.",
-                    shown(target));
-    return pass("After %s from the LRF, the request went to %s.", described(fate), shown(target));
+                    shown_target(target));
+    return pass("After %s from the LRF, the request went to %s.", described(fate),
+                shown_target(target));
 }
 
 static bool refuses_addition(const struct message *response)
@@ -94,7 +95,7 @@ static struct ruling try_next_contact(const struct scene *scene)
     if (!follows_a_psap(scene, before) || (scene->redirect && !scene->contact.at))
         return NO_RULING;
     return pass("After %s, the next PSAP was tried: %s.", described(fate_of(scene, before)),
-                shown(target_of(scene->out)));
+                shown_target(target_of(scene->out)));
 }
 
 static bool has_been_redirected_by_psap(const struct scene *scene)
@@ -114,11 +115,11 @@ static struct ruling try_default_psap(const struct scene *scene)
     if (!scene->redirect || scene->contact.at || !follows_a_psap(scene, previous_attempt(scene)))
         return NO_RULING;
     if (!wanted.length || same_destination(wanted, target))
-        return pass("After the Contacts, the request went to %s.", shown(target));
+        return pass("After the Contacts, the request went to %s.", shown_target(target));
     if (has_been_redirected_by_psap(scene) || may_hide_attempts(scene, NULL, scene->out))
-        return not_seen("The request went to %s, perhaps at a PSAP's word.", shown(target));
+        return not_seen("The request went to %s, perhaps at a PSAP's word.", shown_target(target));
     return fail("After the Contacts, the request went to %s and not to the default PSAP.",
-                shown(target));
+                shown_target(target));
 }
 
 void judge_ecscf_attempt(const struct scene *scene)
@@ -173,11 +174,11 @@ static void rule_on_contacts_left(const struct scene *last, const struct message
         if (was_tried(last, contacts.items[i]) || span_starts(contacts.items[i], "tel:"))
             continue;
         if (i && was_tried(last, contacts.items[i - 1])) {
-            record_ruling(last, "5.11.3/next-contact",
-                          at(refusal, fail("The caller got a %d at once after a PSAP's %d, though "
-                                           "the Contact %s was still to be tried.",
-                                           refusal->status, fate->status,
-                                           shown(uri_read(contacts.items[i]).bare))));
+            record_ruling(
+                last, "5.11.3/next-contact",
+                at(refusal, fail("The caller got a %d at once after a PSAP's %d, though "
+                                 "the Contact %s was still to be tried.",
+                                 refusal->status, fate->status, shown_target(contacts.items[i]))));
             return;
         }
     }

@@ -32,7 +32,7 @@ static double q_of(const struct message *redirect, struct span contact)
         const struct span q = parameter_of(values.items[i], "q");
 
         if (uri_in(values.items[i]).at == contact.at && q.length)
-            return strtod(phrase("%.*s", (int)q.length, q.at), NULL);
+            return strtod(as_string(q), NULL);
     }
     return 1;
 }
@@ -48,7 +48,7 @@ static struct ruling start_with_first(const struct scene *scene)
         if (q_of(scene->redirect, contacts.items[i]) > q_of(scene->redirect, first))
             first = contacts.items[i];
     if (attempt_before(scene) || same_destination(first, scene->contact))
-        return pass("The request goes to the Contact %s.", shown(uri_read(scene->contact).bare));
+        return pass("The request goes to the Contact %s.", shown_target(scene->contact));
     if (table_get(&scene->knowledge->failed, psap_hash(first)))
         return pass("The first Contact was passed over, having failed an earlier call.");
     if (may_hide_attempts(scene, scene->redirect, scene->out) ||
@@ -69,7 +69,8 @@ static struct ruling ignore_contacts(const struct scene *scene)
     if (may_hide_attempts(scene, asked, scene->out) || is_default_psap(scene->knowledge, target) ||
         span_has(target, "default"))
         return not_seen("No attempt at a Contact of the 3xx was seen.");
-    return fail("The request goes to %s, which is no Contact of the LRF's 3xx.", shown(target));
+    return fail("The request goes to %s, which is no Contact of the LRF's 3xx.",
+                shown_target(target));
 }
 
 static bool is_about_pstn(const struct scene *scene)
@@ -105,16 +106,6 @@ static struct ruling address_to_contact(const struct scene *scene)
     return start_with_first(scene);
 }
 
-/* The value of a URI header of the Contact, which lasts as a phrase does. */
-static struct span offered(const struct scene *scene, const char *name)
-{
-    char *value = uri_header(scene->contact, name);
-    const char *kept = value ? phrase("%s", value) : NULL;
-
-    free(value);
-    return span_of(kept);
-}
-
 static bool may_withhold(const struct scene *scene)
 {
     return (!scene->in || asks_for_privacy(scene->in) || asks_for_privacy(scene->out)) &&
@@ -132,7 +123,7 @@ static bool is_reference(struct span identity, struct span references)
         const struct span reference = uri_in(take_item(&references, ','));
 
         if (same_destination(uri_in(identity), reference) ||
-            (user.length && span_has(reference, phrase("%.*s", (int)user.length, user.at))) ||
+            (user.length && span_has(reference, as_string(user))) ||
             (digits[0] && span_has(reference, digits)))
             return true;
     }
@@ -141,7 +132,7 @@ static bool is_reference(struct span identity, struct span references)
 
 static struct ruling assert_reference(const struct scene *scene)
 {
-    const struct span in_contact = offered(scene, "P-Asserted-Identity");
+    const struct span in_contact = uri_header(scene->contact, "P-Asserted-Identity");
     const struct values in_header = values_of(scene->redirect->sip, "P-Asserted-Identity");
     const struct span reference = in_contact.length ? in_contact : in_header.items[0];
     const struct values sent = values_of(scene->out->sip, "P-Asserted-Identity");
@@ -227,12 +218,11 @@ static struct ruling add_external_location(const struct scene *scene)
 /* The facts of a 3xx are those of its first Contact. */
 static struct ruling apply_uri_headers(const struct scene *scene)
 {
-    const struct span body = offered(scene, "body");
-    char *first = uri_header(contacts_of(scene->redirect).items[0], "body");
-    const bool has_first_body = first && span_is(body, first);
+    const struct span body = uri_header(scene->contact, "body");
+    const struct span first = uri_header(contacts_of(scene->redirect).items[0], "body");
+    const bool has_first_body = first.at && span_identical(body, first);
 
-    free(first);
-    return convey_values(scene, offered(scene, "Geolocation"), has_first_body);
+    return convey_values(scene, uri_header(scene->contact, "Geolocation"), has_first_body);
 }
 
 static struct ruling add_lrf_geolocation(const struct scene *scene)

@@ -110,11 +110,11 @@ static struct ruling route_to_ip_psap(const struct scene *scene)
     if (!target.at)
         return fail("No PSAP was added to Route.");
     if (!is_in_route && !has_service)
-        return fail("The PSAP, %s, is in the Request-URI and not in Route.", shown(target));
+        return fail("The PSAP, %s, is in the Request-URI and not in Route.", shown_target(target));
     if (!has_service && scene->in && !span_equal(uri, request_uri(scene->in)))
         return unsure(scene, "The PSAP is in Route, but it has also replaced the service in the "
                              "Request-URI, which only some PSAPs want.");
-    return pass("The PSAP, %s, was added to Route.", shown(target));
+    return pass("The PSAP, %s, was added to Route.", shown_target(target));
 }
 
 static struct ruling route_to_pstn_psap(const struct scene *scene)

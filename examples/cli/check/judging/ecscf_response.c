@@ -109,7 +109,7 @@ static struct ruling remove_received_iois(const struct scene *scene)
     if (!span_identical(theirs, charging(scene->out, "term-ioi")))
         return pass("The next hop's term-ioi was removed.");
     if (charging(scene->in, "orig-ioi").length) {
-        const char *name = phrase("%.*s", (int)theirs.length, theirs.at);
+        const char *name = as_string(theirs);
 
         if (span_ends(domain, name) || span_ends(ours, name))
             return pass("The term-ioi is that of the E-CSCF's own network.");

@@ -54,11 +54,11 @@ bool dangles(const struct message *message, struct span value)
     if (!span_starts(uri, "cid:"))
         return false;
 
-    char *id = span_unescape(span_skip(uri, 4));
+    const struct span id = unescaped(span_skip(uri, 4));
     for (size_t i = 0; next_part(message, &i, &part);)
-        is_there |= span_is(part.id, id) || span_equal(part.id, span_skip(uri, 4)) ||
+        is_there |= span_equal(part.id, id) || span_equal(part.id, span_skip(uri, 4)) ||
                     span_equal(part.id, uri);
-    free(id);
+
     return !is_there;
 }
 

@@ -51,15 +51,6 @@ static struct ruling mark_responding_network(const struct scene *scene)
                 shown(term));
 }
 
-static struct span header_of(struct span contact, const char *name)
-{
-    char *value = uri_header(contact, name);
-    const char *kept = value ? phrase("%s", value) : NULL;
-
-    free(value);
-    return span_of(kept);
-}
-
 /* Only a BYE that was seen, and came later, proves that the earlier call still lived. */
 static bool is_held_by_another(const struct scene *scene, struct span reference)
 {
@@ -94,7 +85,7 @@ static struct ruling give_reference(const struct scene *scene)
 {
     const struct values contacts = contacts_of(scene->out);
     const struct span pool = setting(scene->knowledge, "lrf.references");
-    const struct span in_contact = header_of(contacts.items[0], "P-Asserted-Identity");
+    const struct span in_contact = uri_header(contacts.items[0], "P-Asserted-Identity");
     const struct span reference =
         in_contact.length ? in_contact : values_of(scene->out->sip, "P-Asserted-Identity").items[0];
     const struct span prefix = setting(scene->knowledge, "ecscf.non_dialable_prefix");
@@ -156,9 +147,9 @@ static struct ruling return_external_body(const struct scene *scene)
 
 static struct ruling check_contact(const struct scene *scene, struct span contact)
 {
-    const struct span body = header_of(contact, "body");
+    const struct span body = uri_header(contact, "body");
 
-    for (struct span rest = header_of(contact, "Geolocation"); rest.at;) {
+    for (struct span rest = uri_header(contact, "Geolocation"); rest.at;) {
         const struct span uri = uri_in(take_item(&rest, ','));
 
         if (is_http(uri))
@@ -166,10 +157,9 @@ static struct ruling check_contact(const struct scene *scene, struct span contac
         if (!span_starts(uri, "cid:"))
             return fail("A Contact's Geolocation is neither an HTTP URI nor a cid.");
 
-        char *id = span_unescape(span_skip(uri, 4));
+        const struct span id = span_skip(uri, strlen("cid:"));
         const bool is_there =
-            span_has(body, id) || span_has(body, phrase("%.*s", (int)uri.length - 4, uri.at + 4));
-        free(id);
+            span_has(body, as_string(unescaped(id))) || span_has(body, as_string(id));
         if (!is_there && (body.at || dangles(scene->in, uri)))
             return fail("A Contact's Geolocation names a cid that its body does not hold.");
     }
@@ -184,10 +174,7 @@ static struct ruling return_location_in_contacts(const struct scene *scene)
     bool has_any = false;
 
     for (size_t i = 0; i < contacts.count; i++) {
-        /* A body with a NUL in it, as an eCall's may have, cannot be searched as text. */
-        const struct ruling ruling = span_has(contacts.items[i], "%00")
-                                         ? NO_RULING
-                                         : check_contact(scene, contacts.items[i]);
+        const struct ruling ruling = check_contact(scene, contacts.items[i]);
 
         if (ruling.verdict)
             return ruling;

@@ -130,7 +130,7 @@ static struct ruling rule_on_choice(const struct scene *scene, struct span targe
     const struct ranking allowed =
         may_route_on_location(request) ? all : ranking_without_location(scene, request);
     const emcsip_psap *chosen = find_in(&all, target);
-    const char *name = shown(uri_read(target).bare);
+    const char *name = shown_target(target);
 
     if (tops(all, target) || tops(allowed, target))
         return pass("The call went to %s, which its location gives.", name);
@@ -214,9 +214,7 @@ static bool judge_lrf_choice(struct scene scene, const struct message *hop)
         const struct span first = parameter_of(values.items[0], "q");
         const struct span other = parameter_of(values.items[i], "q");
 
-        if (first.length &&
-            (!other.length || strcmp(phrase("%.*s", (int)other.length, other.at),
-                                     phrase("%.*s", (int)first.length, first.at)) > 0))
+        if (first.length && (!other.length || strcmp(as_string(other), as_string(first)) > 0))
             ruling = rule_on_choice(&scene, contacts.items[i]);
     }
     record_ruling(&scene, "wrong-psap", ruling);
@@ -244,19 +242,21 @@ static void judge_choice(struct scene scene, struct span target, bool is_lrf_wro
     if (is_ecscf && !asked)
         record_ruling(&scene, "5.11.2/5A", withhold_unroutable_location(&scene, target));
     if (is_ecscf)
-        record_ruling(&scene, "5.11.2/6", pass("The E-CSCF chose %s.", shown(target)));
+        record_ruling(&scene, "5.11.2/6", pass("The E-CSCF chose %s.", shown_target(target)));
     if (!scene.knowledge->directory || is_lrf_wrong || scene.contact.at)
         return;
 
     struct ruling ruling = rule_on_choice(&scene, target);
     if (ruling.verdict > PASS && asked &&
         (!scene.redirect || is_default_psap(scene.knowledge, target)))
-        ruling = not_seen("The call went to %s, and no choice of the LRF was seen.", shown(target));
+        ruling = not_seen("The call went to %s, and no choice of the LRF was seen.",
+                          shown_target(target));
     else if (ruling.verdict > PASS &&
              may_hide_attempts(&scene, asked ? asked : received, scene.out))
         ruling = not_seen("The call went to %s, perhaps after attempts that were not seen.",
-                          shown(target));
-    record_ruling(&scene, "wrong-psap", ruling);
+                          shown_target(target));
+    if (ruling.verdict != NOT_SEEN || is_ecscf || !has_children(scene.call, scene.out))
+        record_ruling(&scene, "wrong-psap", ruling);
 }
 
 void judge_psap(struct scene scene)

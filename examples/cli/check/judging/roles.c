@@ -237,14 +237,13 @@ static bool is_in_ims(const struct message *hop)
 }
 
 /* What no other node does. */
-static bool acts_as_ecscf(const struct knowledge *knowledge, const struct call *call,
-                          const struct message *hop)
+static bool acts_as_ecscf(const struct scene *scene)
 {
-    const struct message *in = hop->is_direct ? hop->parent : NULL;
+    const struct call *call = scene->call;
+    const struct message *in = scene->in;
+    const struct message *hop = scene->out;
 
-    (void)knowledge;
-    if (is_behind_ecscf(hop) ||
-        (!in && values_of(hop->sip, "Via").count == 1 && !is_type_3(charging(hop, "orig-ioi"))))
+    if (!in && values_of(hop->sip, "Via").count == 1 && !is_type_3(charging(hop, "orig-ioi")))
         return false;
     if (response_to(call, hop, 300, 379) && is_for_lrf(call, hop) &&
         (is_type_3(charging(hop, "orig-ioi")) || !is_within_esinet(hop)) &&
@@ -260,10 +259,11 @@ static bool acts_as_ecscf(const struct knowledge *knowledge, const struct call *
 }
 
 /* It is called one, or it stands where one does: in the IMS, choosing a PSAP. */
-static bool seems_an_ecscf(const struct knowledge *knowledge, const struct call *call,
-                           const struct message *hop)
+static bool seems_an_ecscf(const struct scene *scene)
 {
-    const struct message *in = hop->is_direct ? hop->parent : NULL;
+    const struct knowledge *knowledge = scene->knowledge;
+    const struct message *in = scene->in;
+    const struct message *hop = scene->out;
     const struct span target = target_of(hop);
 
     if (!in || span_has(top_route(hop), "cscf"))
@@ -274,8 +274,8 @@ static bool seems_an_ecscf(const struct knowledge *knowledge, const struct call 
         return false;
     return !field(hop, "P-Charging-Vector").at || is_for_pstn(hop) || is_called(target, "psap") ||
            is_addressed_as(knowledge, hop, ROLE_LRF) ||
-           (is_type_3(charging(hop, "orig-ioi")) && has_own_ioi(hop) && !has_children(call, hop) &&
-            added_routes(hop).count == 1);
+           (is_type_3(charging(hop, "orig-ioi")) && has_own_ioi(hop) &&
+            !has_children(scene->call, hop) && added_routes(hop).count == 1);
 }
 
 /* Only the network asserts identities, charges and records routes. */
@@ -284,6 +284,8 @@ static bool acts_as_ue(const struct message *hop)
     const struct span access = field(hop, "P-Access-Network-Info");
     const struct span instance = parameter_of(field(hop, "Contact"), "+sip.instance");
 
+    if (hop->to->role == ROLE_ECSCF && !field(hop, "P-Preferred-Identity").at)
+        return false;
     return !hop->parent && !hop->is_head_cut && values_of(hop->sip, "Via").count == 1 &&
            !field(hop, "P-Asserted-Identity").at && !field(hop, "P-Charging-Vector").at &&
            !field(hop, "Record-Route").at && !span_has(access, "network-provided") &&
@@ -304,14 +306,16 @@ static void assign(struct node *node, enum role role)
 }
 
 static bool find_ecscfs(struct knowledge *knowledge, struct call *call,
-                        bool (*is_one)(const struct knowledge *, const struct call *,
-                                       const struct message *))
+                        bool (*is_one)(const struct scene *))
 {
     bool has_one = false;
 
     EACH (hop, call->hops, call->hop_count) {
         if (hop->from->role == ROLE_UNKNOWN && !is_behind_ecscf(hop) &&
-            is_one(knowledge, call, hop))
+            is_one(&(struct scene){.knowledge = knowledge,
+                                   .call = call,
+                                   .in = hop->is_direct ? hop->parent : NULL,
+                                   .out = hop}))
             hop->from->role = ROLE_ECSCF;
         if (hop->from->role != ROLE_ECSCF)
             continue;

@@ -73,6 +73,9 @@ static struct ruling prefer_identity(const struct scene *scene)
 {
     const size_t count = values_of(scene->out->sip, "P-Preferred-Identity").count;
 
+    if (count == 0 && !scene->node->is_named && !field(scene->out, "Security-Verify").at)
+        return unsure(scene,
+                      "The INVITE has no P-Preferred-Identity, which a registered UE must give.");
     return count == 1 || count == 2
                ? pass("The INVITE has P-Preferred-Identity.")
                : fail("The INVITE has %zu values of P-Preferred-Identity, not one or two.", count);

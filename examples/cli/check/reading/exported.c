@@ -71,17 +71,29 @@ size_t message_length(struct span bytes)
     return (uint64_t)declared <= bytes.length - head ? head + (size_t)declared : 0;
 }
 
-/* A message may follow the end of a body on the same line. */
+/* Where a message starts in a line that opens with the end of a body; else the line's length. */
+static size_t start_within(struct span line)
+{
+    static const char *const openings[] = {"SIP/2.0 ", "INVITE ",  "ACK ",       "BYE ",
+                                           "CANCEL ",  "MESSAGE ", "SUBSCRIBE ", "NOTIFY "};
+
+    for (size_t i = 0; i < sizeof openings / sizeof openings[0]; i++) {
+        const char *found = memmem(line.at, line.length, openings[i], strlen(openings[i]));
+
+        if (found && is_start_line(span_skip(line, (size_t)(found - line.at))) &&
+            !span_starts(line, "PRACK "))
+            return (size_t)(found - line.at);
+    }
+    return is_start_line(line) ? 0 : line.length;
+}
+
 static struct span from_start_line(struct span bytes)
 {
     for (struct span rest = bytes, line; span_next_line(&rest, &line);) {
-        if (!span_ends(line, "\n") || is_start_line(line))
-            return span_skip(bytes, (size_t)(line.at - bytes.at));
-        if (!span_has(line, "SIP/2.0"))
-            continue;
-        for (size_t i = 1; i < line.length && i < 400; i++)
-            if (!is_letter(line.at[i - 1]) && is_start_line(span_skip(line, i)))
-                return span_skip(bytes, (size_t)(line.at - bytes.at) + i);
+        const size_t start = span_ends(line, "\n") ? start_within(line) : 0;
+
+        if (start < line.length)
+            return span_skip(bytes, (size_t)(line.at - bytes.at) + start);
     }
     return span_head(bytes, 0);
 }

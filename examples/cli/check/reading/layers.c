@@ -17,7 +17,8 @@ struct datagram {
     char addresses[32];
     size_t length; /* 0 until the last fragment has come */
     size_t whole;  /* the bytes from the start that have come */
-    bool is_done;  /* it is remembered so that a copy of a fragment is not taken for a loss */
+    bool is_done;
+    bool was_done; /* so the fragments that come now are copies, and none of them is lost */
     char *bytes;
     uint8_t has[LARGEST_DATAGRAM / 64];
 };
@@ -200,7 +201,7 @@ static void retire(struct layers *layers, struct datagram *datagram)
 {
     struct segment segment = content_of(datagram);
 
-    if (!datagram->is_done) {
+    if (!datagram->was_done) {
         layers->lost_datagrams++;
         descend(layers, &segment, segment.protocol, &(struct fragment){0});
     }
@@ -259,7 +260,7 @@ static bool reassemble(struct layers *layers, struct segment *segment, struct fr
         return false;
 
     datagram->whole = datagram->length;
-    datagram->is_done = true;
+    datagram->is_done = datagram->was_done = true;
     datagram->first.frame = segment->frame;
     *segment = content_of(datagram);
     return true;

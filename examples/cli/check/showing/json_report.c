@@ -104,9 +104,8 @@ static json_t *call_ids_of(const struct call *call)
             table_get(&listed, span_hash(0, id)))
             continue;
         table_set(&listed, span_hash(0, id), 1);
-        json_array_append_new(list, text_or_null(display_masks()
-                                                     ? shown_whole(id)
-                                                     : phrase("%.*s", (int)id.length, id.at)));
+        json_array_append_new(list,
+                              text_or_null(display_masks() ? shown_whole(id) : as_string(id)));
     }
     free(listed.slots);
     return list;

@@ -151,7 +151,8 @@ static void write_place(FILE *file, const struct report *report, const struct ca
 
 static void write_hops(FILE *file, const struct report *report, const struct call *call)
 {
-    html(file, "<h3>Hop by hop</h3><table><tr><th><th>To<th>Delay<th>Request-URI<th>Identity"
+    html(file, "<h3>Hop by hop</h3><div "
+               "class=\"hops\"><table><tr><th><th>To<th>Delay<th>Request-URI<th>Identity"
                "<th>Location<th>Body\n");
     EACH (hop, call->hops, call->hop_count) {
         const int64_t delay_us = hop->parent ? elapsed_us(hop->parent, hop) : -1;
@@ -163,7 +164,7 @@ static void write_hops(FILE *file, const struct report *report, const struct cal
              delay_us < 0 ? "" : shown_duration(delay_us), escaped(shown_request_uri(hop)),
              escaped(shown_caller(hop)), escaped(shown_locations(hop)), escaped(shown_parts(hop)));
     }
-    html(file, "</table>\n");
+    html(file, "</table></div>\n");
 }
 
 static void write_verdicts_of(FILE *file, const struct report *report, const struct node *node,

@@ -55,10 +55,10 @@ static const struct message *last_hop(const struct call *call)
 static const char *destination_of(const struct message *last)
 {
     for (const struct message *hop = last; hop && last->to->role != ROLE_LRF; hop = hop->parent) {
-        struct span target = uri_read(target_of(hop)).bare;
+        const struct span target = target_of(hop);
 
         if (target.at && hop->to->role != ROLE_ECSCF && hop->from->role != ROLE_UE)
-            return shown(span_cut(&target, ';'));
+            return shown_target(target);
         if (hop->from->role == ROLE_ECSCF)
             break;
     }

@@ -1,0 +1,140 @@
+"""The terminal and the page: what they show, that text stays text, and what a mask withholds."""
+import html
+import json
+import os
+import pty
+import re
+import shutil
+import subprocess
+import unittest
+from urllib.parse import quote, unquote
+
+from captures import PSAPS, SAMPLE, Case, exported, is_sanitized, needs_tshark, played
+from command import COMMAND, needs_directory
+from network import capture, multipart, psap
+from write import calls
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+HOSTILE = "\"'></pre></title><img src=x onerror=alert(1)><script>alert(1)</script>\x1b[2J\x9b\xc2\x9b\xe2\x80\xae\x07"
+
+# Runs in a page that has the report in a frame, since the report itself may run no script.
+PROBE = """<iframe src="page.html" width="1280" height="900" onload="probe(this.contentDocument)"></iframe>
+<script>function probe(page) {
+  const arrow = page.querySelector('#call-1 .arrow.failed'), box = arrow.getBoundingClientRect();
+  const opened = arrow.closest('details').querySelector('.opened'), before = opened.checkVisibility();
+  page.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).click();
+  const area = page.querySelector('#call-1 svg .area').getBBox();
+  document.body.textContent = JSON.stringify({
+    before, after: opened.checkVisibility(), text: opened.innerText,
+    foreign: page.querySelectorAll('img, script, link, iframe, [src], [onerror]').length,
+    loaded: page.defaultView.performance.getEntriesByType('resource').length,
+    lost: [...page.links].filter(link => !page.querySelector(link.getAttribute('href'))).length,
+    roundness: area.width / area.height, shares: page.querySelector('.shares').innerText,
+    boundaries: page.querySelectorAll('#call-1 svg .boundary').length,
+    hostile: page.body.textContent.includes('<script>alert(1)</script>')});
+}</script>"""
+
+
+def hostile_call():
+    def poison(message):
+        for name in "Subject", "Call-ID", "P-Asserted-Identity", "Geolocation-Routing", f"X{HOSTILE}":
+            message = message.set(name, HOSTILE)
+        return message.swap("application/sdp", HOSTILE).set("Route", f"<sip:{HOSTILE}@psap;lr>")
+
+    return played(4, edits={"ue>pcscf": lambda message: message.set("Call-ID", HOSTILE), "ecscf>west": poison,
+                            "180>ue": lambda message: message.swap("Ringing", HOSTILE)})
+
+
+class Report(Case):
+    def outputs(self, sent, *words):
+        """The terminal in full, JSON and the page."""
+        path, page = self.file(exported(sent)), self.folder / "page.html"
+        terminal = self.run_check(path, "--changes", "--html", page, *words)
+        return (terminal.stdout + terminal.stderr, self.run_check(path, "--json", *words).stdout,
+                page.read_bytes())
+
+    @needs_tshark
+    @needs_directory
+    def test_the_sample_gives_a_line_for_each_call_and_then_its_failures(self):
+        self.assertEqual(SAMPLE.read_bytes(), capture(calls()))
+        done = self.run_check(SAMPLE, *PSAPS)
+        lines = done.stdout.decode().splitlines()
+        self.assertEqual((done.returncode, done.stderr), (3, b""))
+        self.assertEqual([line.split()[0] for line in lines],
+                         ["FAIL", "location-lost", "dangling-cid", "ok", "FAIL", "wrong-psap", "3"])
+        self.assertRegex(lines[3], r"12:01:34 +urn:service:sos +tel:\+436605550122 -> sip:west@.* 200")
+        self.assertIn("at E-CSCF 192.0.2.30:5060, frame 9: ", lines[1])
+
+    def test_text_from_a_capture_stays_text(self):
+        terminal, report, page = self.outputs(hostile_call())
+        for output in terminal, report, page:
+            self.assertNotRegex(output.decode(), "[\0-\t\v-\x1f\x7f-\x9f\u202e]")
+        self.assertIn(b"<script>alert(1)", terminal)
+        self.assertIn(b"&lt;script&gt;alert(1)", page)
+        self.assertNotRegex(page, rb"<(script|img)|https?:|url\(")
+
+    def test_a_mask_leaves_no_number_and_no_position(self):
+        def tell_all(message):
+            return (message.set("From", '"Erika Muster" <sip:erika@example.net>;tag=436605550121')
+                    .set("Call-ID", "06605550121@ue").set("Subject", "Hauptgasse 7").set("Date", "x")
+                    .set("Identity", "eyJvcmlnIjoiNDM2NjA1NTUwMTIxIn0").set("Privacy", "48.19,16.33")
+                    .push("Geolocation", "<geo:48.19,16.33>", "<https://lis.example.net/SecretToken>",
+                          "<cid:Hauptgasse>")
+                    .push("Record-Route", "<sip:+43-660-555-01-21@a;lr>", "<sip:%34%33%36%36%30@b;lr>")
+                    .swap("s=-", "s=Erika"))
+
+        body = quote(multipart("48.1977 16.3377"), "")
+        sent = played(edits={
+            "ue>pcscf": tell_all, "ecscf>west": lambda message: message.swap("48.1900", "48,19x"),
+            "lrf>ecscf": lambda message: message.set("Contact", f"<{psap('west')}?body={body}>"),
+            "180>ue": lambda message: message.swap("Ringing", "Erika")})
+        secrets = (r"5550\d|555-01|43660|48[.,]19|16\.33|Erika|erika|Hauptgasse|SecretToken|eyJv|176148"
+                   r"|0010100640000101|100-257")
+        words = PSAPS if os.environ["EMCSIP_DIRECTORY"] == "true" else ()
+        for plain, masked in zip(self.outputs(sent, *words), self.outputs(sent, "--mask", *words)):
+            self.assertRegex(plain.decode(), secrets)
+            self.assertEqual(re.findall(secrets, unquote(re.sub(r'style="[^"]*"', "", masked.decode()))), [])
+            self.assertIn(b"192.0.2.30:5060", masked)
+            self.assertIn(b"dangling-cid", masked)
+            self.assertNotIn(b"<svg", masked)
+
+    def test_a_page_that_cannot_be_written_or_would_destroy_an_input(self):
+        path = self.file(exported(played()))
+        self.refused(1, "No such file", "check", path, "--html", self.folder / "no/page.html")
+        self.refused(2, "one of the inputs", "check", path, "--html", path)
+
+    def test_progress_is_shown_on_a_terminal_alone(self):
+        path = self.file(b"a line of some log\n" * 70000 + bytes(played()[0].message))
+        self.assertEqual(self.run_check(path).stderr, b"")
+        ours, theirs = pty.openpty()
+        subprocess.run([COMMAND, "check", path], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        self.assertRegex(os.read(ours, 4096), rb"^\rreading 1 MB: +\d+%.*\r\x1b\[K$")
+        os.close(ours)
+        os.close(theirs)
+
+    @needs_directory
+    @unittest.skipUnless(CHROMIUM, "chromium is not installed")
+    @unittest.skipIf(is_sanitized, "the page is the same without sanitizers")
+    def test_the_page_in_a_browser(self):
+        self.outputs(calls() + hostile_call(), *PSAPS)
+        (self.folder / "probe.html").write_text(PROBE)
+        done = subprocess.run(
+            [CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+             "--disable-background-networking", "--disable-component-update",
+             "--allow-file-access-from-files", f"--user-data-dir={self.folder}/profile",
+             *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom", (self.folder / "probe.html").as_uri()],
+            capture_output=True, text=True, timeout=200)
+        seen = json.loads(html.unescape(re.search("<body>({.*})", done.stdout).group(1)))
+        self.assertEqual([seen[name] for name in ("before", "after", "foreign", "loaded", "lost", "hostile")],
+                         [False, True, 0, 0, 0, True])
+        for words in "INVITE urn:service:sos SIP/2.0", "- body part: application/pidf+xml", "location-lost":
+            self.assertIn(words, seen["text"])
+        self.assertAlmostEqual(seen["roundness"], 1, 1)
+        self.assertEqual(seen["boundaries"], 2)
+
+        # The border passes 148 m from the centre of a circle of 400 m.
+        self.assertRegex(seen["shares"], r"west@.*tried\s+7\d%\s+sip:east@.*answered\s+2\d%")
+
+
+if __name__ == "__main__":
+    unittest.main()
