@@ -33,7 +33,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ENSURE(survey.cut_frames <= survey.frames && survey.exported_frames <= survey.frames);
     if (survey.exported_frames) {
         rest = (struct span){(const char *)data, size};
-        ENSURE(frames_read((struct source){read_bytes, &rest}, exported_take, &exported) == survey.end);
+        ENSURE(frames_read((struct source){read_bytes, &rest}, exported_take, &exported) ==
+               survey.end);
         exported_end(&exported);
     }
     return 0;

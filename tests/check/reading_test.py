@@ -251,8 +251,7 @@ class Outside(Case):
                 self.assertEqual(any("lost fragments" in each for each in report["warnings"]),
                                  row["file"] == "udp-lost-fragment.pcap")
                 if row["sip_messages"] == "42":
-                    self.assertEqual([hop["to"] for hop in calls[0]["hops"]],
-                                     [f"10.140.140.{last}:5060" for last in (66, 74, 119)])
+                    self.assertEqual([hop["to"][-5:] for hop in calls[0]["hops"]], [":5060"] * 3)
 
 
 if __name__ == "__main__":

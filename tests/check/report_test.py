@@ -18,8 +18,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 HOSTILE = "\"'></pre></title><img src=x onerror=alert(1)><script>alert(1)</script>\x1b[2J\x9b\xc2\x9b\xe2\x80\xae\x07"
 
 # Runs in a page that has the report in a frame, since the report itself may run no script.
-PROBE = """<iframe src="page.html" width="1280" height="900" onload="probe(this.contentDocument)"></iframe>
-<script>function probe(page) {
+PROBE = """<script>function probe(page) {
   const arrow = page.querySelector('#call-1 .arrow.failed'), box = arrow.getBoundingClientRect();
   const opened = arrow.closest('details').querySelector('.opened'), before = opened.checkVisibility();
   page.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).click();
@@ -32,7 +31,8 @@ PROBE = """<iframe src="page.html" width="1280" height="900" onload="probe(this.
     roundness: area.width / area.height, shares: page.querySelector('.shares').innerText,
     boundaries: page.querySelectorAll('#call-1 svg .boundary').length,
     hostile: page.body.textContent.includes('<script>alert(1)</script>')});
-}</script>"""
+}</script><body>
+<iframe src="page.html" width="1280" height="900" onload="probe(this.contentDocument)">"""
 
 
 def hostile_call():
@@ -71,7 +71,7 @@ class Report(Case):
             self.assertNotRegex(output.decode(), "[\0-\t\v-\x1f\x7f-\x9f\u202e]")
         self.assertIn(b"<script>alert(1)", terminal)
         self.assertIn(b"&lt;script&gt;alert(1)", page)
-        self.assertNotRegex(page, rb"<(script|img)|https?:|url\(")
+        self.assertNotRegex(page, rb"<(script|img|link)|url\(|href=\"[^#]")
 
     def test_a_mask_leaves_no_number_and_no_position(self):
         def tell_all(message):

@@ -35,6 +35,7 @@ struct opening {
     int64_t closed_us; /* when it got its final response, or NO_TIME */
     bool is_forwarded; /* as a proxy does it */
     bool is_bridged;
+    bool starts_anew; /* it shows no Via of the nodes before its sender */
 };
 
 uint64_t transaction_of(uint64_t call_id, struct span top_via, int64_t sequence)
@@ -98,6 +99,7 @@ static uint64_t transaction_in(const struct record *record)
                           span_number(head_value(bytes, "CSeq", 0)));
 }
 
+/* Kamailio's topoh hides the earlier Vias in one with "line=sr-". */
 static struct opening opening_of(const struct record *record)
 {
     const struct packet *packet = &record->packet;
@@ -130,6 +132,7 @@ static struct opening opening_of(const struct record *record)
         .to_port = packet->to.port,
         .time_us = packet->time_us == NO_TIME ? 0 : packet->time_us,
         .closed_us = NO_TIME,
+        .starts_anew = !via_at(head, 1).at || span_has(via_at(head, 1), ";line=sr-"),
     };
 }
 
@@ -262,7 +265,8 @@ void bridges_build(struct bridges *bridges, void (*join)(void *data, uint64_t fr
             openings[parent - 1].is_forwarded = true;
     }
     for (struct opening *each = openings; each < openings + bridges->opening_count; each++) {
-        if (table_get(&by_via, each->second_via ^ each->call_id) || !has_known_clue(bridges, each))
+        if (table_get(&by_via, each->second_via ^ each->call_id) ||
+            !(each->starts_anew || each->clues[CALL_ID]) || !has_known_clue(bridges, each))
             continue;
 
         struct opening *parent = likeliest_parent(bridges, each);

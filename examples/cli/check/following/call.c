@@ -117,15 +117,20 @@ static bool is_same(const struct message *a, const struct message *b)
            span_identical(parameter_of(field(a, "To"), "tag"), parameter_of(field(b, "To"), "tag"));
 }
 
-/* Of several sightings, the whole one is kept, and then the one whose addresses agree with Via. */
+/* Of several sightings, the whole one is kept, and then the one whose addresses agree with Via
+ * and Route. */
 static int merit_of(const struct message *message)
 {
     const struct endpoint via = via_address(values_of(message->sip, "Via").items[0]);
     const struct endpoint *client = message->status ? &message->seen.to : &message->seen.from;
+    const struct span route = uri_in(values_of(message->sip, "Route").items[0]);
+    const unsigned port = uri_read(route.at ? route : request_uri(message)).host.port;
 
-    return 8 * !message->is_body_cut + 4 * !is_doubtful(message) +
-           2 * (message->seen.from.host[0] && message->seen.to.host[0]) +
-           (strcmp(via.host, client->host) == 0);
+    return 16 * !message->is_body_cut + 8 * !is_doubtful(message) +
+           4 * (message->seen.from.host[0] && message->seen.to.host[0]) +
+           2 * (strcmp(via.host, client->host) == 0) +
+           (message->status ? client->port == via.port
+                            : message->seen.to.port == (port ? port : 5060));
 }
 
 static struct message *merged(struct message *first, struct message *again)

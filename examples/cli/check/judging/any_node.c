@@ -79,6 +79,17 @@ static bool has_new_geolocation(const struct scene *scene)
     return false;
 }
 
+static bool has_new_identity(const struct scene *scene)
+{
+    const struct span sent = uri_in(values_of(scene->out->sip, "P-Asserted-Identity").items[0]);
+    const struct values received = values_of(scene->in->sip, "P-Asserted-Identity");
+    bool is_new = sent.at && received.count;
+
+    for (size_t i = 0; i < received.count; i++)
+        is_new &= !same_destination(sent, uri_in(received.items[i]));
+    return is_new;
+}
+
 static const char *change_of(const emcsip_location *before, const emcsip_location *after)
 {
     const double moved_m = distance_m(before, after);
@@ -101,8 +112,8 @@ static struct ruling replaced(const struct scene *scene, const char *how)
          has_location(scene->out, facts_of(scene->redirect)->locations[0])))
         return pass("The LRF's location took the place of the caller's.");
     if (!scene->redirect && (is_ecscf || !scene->out->is_direct) &&
-        (has_new_geolocation(scene) || lrf_attempt_before(scene->call, scene->out) ||
-         may_hide_attempts(scene, NULL, scene->out)))
+        (has_new_geolocation(scene) || has_new_identity(scene) ||
+         lrf_attempt_before(scene->call, scene->out) || may_hide_attempts(scene, NULL, scene->out)))
         return not_seen("The location is another, perhaps from an LRF whose 3xx was not seen.");
     return fail("The location is not that of %s: %s.", since(scene), how);
 }

@@ -173,7 +173,7 @@ static void rule_on_contacts_left(const struct scene *last, const struct message
     for (size_t i = 0; i < contacts.count; i++) {
         if (was_tried(last, contacts.items[i]) || span_starts(contacts.items[i], "tel:"))
             continue;
-        if (i && was_tried(last, contacts.items[i - 1])) {
+        if (i && contacts.items[i - 1].at == last->contact.at) {
             record_ruling(
                 last, "5.11.3/next-contact",
                 at(refusal, fail("The caller got a %d at once after a PSAP's %d, though "
@@ -194,6 +194,18 @@ static void rule_on_contacts_left(const struct scene *last, const struct message
                                            refusal->status)));
 }
 
+/* By the measure of the node's own first forwarding, there was no time for another attempt. */
+static bool is_prompt(const struct scene *last, const struct message *fate,
+                      const struct message *refusal)
+{
+    const int64_t took_us = elapsed_us(fate, refusal);
+
+    EACH (first, last->call->hops, last->call->hop_count)
+        if (is_child(first, last->in))
+            return took_us <= 20000 || took_us <= 4 * elapsed_us(last->in, first);
+    return true;
+}
+
 /* A refusal that follows at once on a failure, and passes it on, shows that nothing came between.
  */
 static bool passes_on(const struct scene *last, const struct message *fate,
@@ -201,8 +213,8 @@ static bool passes_on(const struct scene *last, const struct message *fate,
 {
     return fate && fate->index < refusal->index && !may_be_relayed(fate) &&
            (refusal->status == fate->status || (fate->status == 503 && refusal->status == 500)) &&
-           !may_hide_attempts(last, fate, refusal) && !fate->is_head_cut &&
-           !(last->redirect && last->redirect->is_head_cut);
+           is_prompt(last, fate, refusal) && !may_hide_attempts(last, fate, refusal) &&
+           !fate->is_head_cut && !(last->redirect && last->redirect->is_head_cut);
 }
 
 void judge_ecscf_giving_up(const struct scene *scene)

@@ -339,7 +339,7 @@ static void find_others(const struct knowledge *knowledge, const struct call *ca
         assign(hop->to, ROLE_LRF);
     if (acts_as_ue(hop))
         assign(hop->from, ROLE_UE);
-    if (hop->to->role == ROLE_ECSCF && hop->parent && hop->parent->from->role == ROLE_UE)
+    if (hop->to->role == ROLE_ECSCF && hop->parent && acts_as_ue(hop->parent))
         assign(hop->from, ROLE_PCSCF);
     if (is_last && hop->parent && hop->parent->addressee == ROLE_IBCF)
         assign(hop->to, ROLE_PSAP);

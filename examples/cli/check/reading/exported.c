@@ -174,6 +174,7 @@ void exported_take(void *data, const struct frame *frame)
     struct exported *exported = data;
     struct packet record;
 
+    exported->record_count++;
     if (!read_record(frame, &record))
         return;
     record.fidelity = exported->fidelity;

@@ -8,7 +8,8 @@
 struct exported {
     struct sink sink;
     enum fidelity fidelity;
-    uint64_t last_record;
+    uint64_t record_count;
+    uint64_t last_record;         /* its digest */
     struct remainder *remainders; /* of TCP records that ended within a message */
     size_t remainder_count;
 };

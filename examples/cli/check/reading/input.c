@@ -231,7 +231,8 @@ static void run_tshark(struct input *input, int file, const struct survey *surve
              "%s: reading a capture needs tshark, which is not on the PATH. Install it (on Debian: "
              "apt install tshark), or give a text trace, or Wireshark's exported PDUs",
              input->name);
-    if (end == TSHARK_FAILED)
+    if (end == TSHARK_FAILED ||
+        (end == TSHARK_COMPLAINED && !exported->record_count && survey->end != FRAMES_CUT_SHORT))
         quit(EXIT_UNREADABLE, "%s: tshark could not read it: %s", input->name, complaint);
     if (end == TSHARK_COMPLAINED && survey->end != FRAMES_CUT_SHORT)
         strings_print(input->warnings, "%s: tshark stopped early: %s", input->name, complaint);
