@@ -6,25 +6,14 @@ import socket
 import struct
 import time
 import unittest
-import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 from captures import SAMPLE, Case, exported, failures, is_sanitized, needs_tshark, played
 from command import INVITE, SHARED
-from network import HOSTS, capture, ipv4, pcap, udp
+from network import HOSTS, capture, hep, ipv4, pcap, udp
 
 CAPTURES = SHARED / "captures"
 CALL = played(attempts=[("west", 503), ("east", 200)])
-
-
-def hep(each, compressed=False):
-    payload = bytes(each.message)
-    chunks = [(1, b"\2"), (2, b"\21"), (3, socket.inet_aton(each.source)),
-              (4, socket.inet_aton(each.destination)), (7, b"\x13\xc4"), (8, b"\x13\xc4"),
-              *((9 + i, struct.pack("!I", divmod(each.time_us, 1000000)[i])) for i in (0, 1)),
-              (16, zlib.compress(payload)) if compressed else (15, payload)]
-    body = b"".join(struct.pack("!3H", 0, kind, 6 + len(value)) + value for kind, value in chunks)
-    return b"HEP3" + struct.pack("!H", 6 + len(body)) + body
 
 
 def hep2(each):
@@ -39,9 +28,12 @@ def fragments(source, destination, datagram, ident, size=1000):
 
 
 def segments(stream, size, port=5060, start=0):
-    return [ipv4(HOSTS["pcscf"], HOSTS["ecscf"], 6, struct.pack(
-        "!HHIIBBHHH", 40000, port, 1000 + start + at, 1, 0x50, 0x18, 65535, 0, 0) + stream[at:at + size])
-        for at in range(0, len(stream), size)]
+    return [
+        ipv4(
+            HOSTS["pcscf"], HOSTS["ecscf"], 6,
+            struct.pack("!HHIIBBHHH", 40000, port, 1000 + start + at, 1, 0x50, 0x18, 65535, 0, 0) +
+            stream[at:at + size]) for at in range(0, len(stream), size)
+    ]
 
 
 def frames(packets):
@@ -49,7 +41,8 @@ def frames(packets):
 
 
 def clock(each):
-    return time.strftime("%H:%M:%S", time.gmtime(each.time_us // 1000000)) + f".{each.time_us % 1000000:06}"
+    return time.strftime("%H:%M:%S", time.gmtime(
+        each.time_us // 1000000)) + f".{each.time_us % 1000000:06}"
 
 
 def text(each):
@@ -62,7 +55,8 @@ def ends(each):
 
 def peer(each, received, sent):
     is_received = each.destination == HOSTS["ecscf"]
-    return (received if is_received else sent).format(each.source if is_received else each.destination)
+    return (received
+            if is_received else sent).format(each.source if is_received else each.destination)
 
 
 def ngrep(each):
@@ -81,25 +75,35 @@ def logcat(each):
 
 
 TRACES = {
-    "sngrep": lambda each: f"2026/03/01 {clock(each)} {ends(each)}\n{text(each)}\n\n",
-    "ngrep": ngrep,
-    "sipdump": lambda each: (
-        f"{'=' * 20}\ntag: rcv\ntime: {each.time_us / 1e6:.6f}\nproto: udp ipv4\nsrcip: {each.source}\n"
-        f"srcport: 5060\ndstip: {each.destination}\ndstport: 5060\n{'~' * 20}\n{text(each)}{'|' * 20}\n"),
-    "Asterisk": lambda each: f"[Mar  1 {clock(each)}] VERBOSE[1] res_pjsip_logger.c: " + peer(
+    "sngrep":
+    lambda each: f"2026/03/01 {clock(each)} {ends(each)}\n{text(each)}\n\n",
+    "ngrep":
+    ngrep,
+    "sipdump":
+    lambda each:
+    (f"{'=' * 20}\ntag: rcv\ntime: {each.time_us / 1e6:.6f}\nproto: udp ipv4\nsrcip: {each.source}\n"
+     f"srcport: 5060\ndstip: {each.destination}\ndstport: 5060\n{'~' * 20}\n{text(each)}{'|' * 20}\n"
+     ),
+    "Asterisk":
+    lambda each: f"[Mar  1 {clock(each)}] VERBOSE[1] res_pjsip_logger.c: " + peer(
         each, "<--- Received SIP request (9 bytes) from UDP:{}:5060 --->",
-        "<--- Transmitting SIP request (9 bytes) to UDP:{}:5060 --->")
-    + f"\n{text(each)}\n    -- Executing [s@sos:1] Dial\n",
-    "chan_sip": lambda each: peer(each, "<--- SIP read from UDP:{}:5060 --->",
-                                  "Reliably Transmitting (no NAT) to {}:5060:")
-    + f"\n{text(each)}\n<------------->\n--- (9 headers 0 lines) ---\n",
-    "FreeSWITCH": lambda each: peer(each, "recv 9 bytes from udp/[{}]:5060", "send 9 bytes to udp/[{}]:5060")
-    + f" at {clock(each)}:\n" + "".join(
-        f"   {line}\n" for line in ("-" * 72, *text(each).splitlines(), "-" * 72)),
-    "logcat": logcat,
-    "syslog": lambda each: f"Mar  1 {clock(each)[:8]} host kamailio[9]: INFO: <script>: "
-    + text(each).replace("\r\n", "#015#012") + "\n",
-    "saved": text,
+        "<--- Transmitting SIP request (9 bytes) to UDP:{}:5060 --->"
+    ) + f"\n{text(each)}\n    -- Executing [s@sos:1] Dial\n",
+    "chan_sip":
+    lambda each: peer(each, "<--- SIP read from UDP:{}:5060 --->",
+                      "Reliably Transmitting (no NAT) to {}:5060:"
+                      ) + f"\n{text(each)}\n<------------->\n--- (9 headers 0 lines) ---\n",
+    "FreeSWITCH":
+    lambda each: peer(each, "recv 9 bytes from udp/[{}]:5060", "send 9 bytes to udp/[{}]:5060") +
+    f" at {clock(each)}:\n" + "".join(f"   {line}\n"
+                                      for line in ("-" * 72, *text(each).splitlines(), "-" * 72)),
+    "logcat":
+    logcat,
+    "syslog":
+    lambda each: f"Mar  1 {clock(each)[:8]} host kamailio[9]: INFO: <script>: " + text(
+        each).replace("\r\n", "#015#012") + "\n",
+    "saved":
+    text,
 }
 
 
@@ -111,7 +115,8 @@ class Text(Case):
         self.assertEqual((report["messages"], report["warnings"], call["outcome"], failures(call)),
                          (len(self.AT_ECSCF), [], 200, set()))
         self.assertEqual([hop["locations"][0]["lat"] for hop in call["hops"]], [48.19] * 4)
-        self.assertEqual([hop["to_role"] for hop in call["hops"]], ["E-CSCF", "LRF", "PSAP", "PSAP"])
+        self.assertEqual([hop["to_role"] for hop in call["hops"]],
+                         ["E-CSCF", "LRF", "PSAP", "PSAP"])
         if placed:
             self.assertEqual((call["hops"][1]["from"], call["hops"][1]["to"]),
                              ("192.0.2.30:5060", "192.0.2.40:5060"))
@@ -126,8 +131,9 @@ class Text(Case):
     def test_a_trace_as_people_save_it(self):
         trace = "".join(map(TRACES["sngrep"], self.AT_ECSCF))
         bare = trace.replace("\r", "")
-        for saved in (trace.encode(), bare.replace("\n", "\r\n").encode("utf-16"), bare.encode("utf-8-sig"),
-                      bare.replace("\n", "\r").encode(), gzip.compress(trace.encode())):
+        for saved in (trace.encode(), bare.replace("\n", "\r\n").encode("utf-16"),
+                      bare.encode("utf-8-sig"), bare.replace("\n", "\r").encode(),
+                      gzip.compress(trace.encode())):
             self.assert_whole(self.report(saved))
         self.assert_whole(self.report("-", input=trace.encode()))
 
@@ -189,7 +195,8 @@ class Captures(Case):
         packets.append(ipv4("192.0.2.1", "192.0.2.2", 50, bytes(range(100, 200))))
         report = self.report(frames(packets))
         (call,) = report["calls"]
-        self.assertEqual((report["messages"], call["outcome"], failures(call)), (len(CALL) - 5, 200, set()))
+        self.assertEqual((report["messages"], call["outcome"], failures(call)),
+                         (len(CALL) - 5, 200, set()))
         self.assertEqual([hop["cut"] for hop in call["hops"]], [True] * 5)
         for words in "5 IP datagrams with lost fragments", "1 segment of TLS", "1 packet of encrypted ESP":
             self.assertIn(words, " ".join(report["warnings"]))
@@ -204,11 +211,13 @@ class Captures(Case):
         packets, start = [], 0
         for number in range(1, 7):
             stream = b"\r\n\r\n" * (number == 6) + bytes(played(number)[1].message)
-            packets += segments(stream, 2000 if number == 6 else 800, start=start)[:1 if number == 2 else 9]
+            packets += segments(stream, 2000 if number == 6 else 800,
+                                start=start)[:1 if number == 2 else 9]
             start += len(stream)
         report = self.report("-", input=frames(packets))
         whole = {call["call_ids"][0][5] for call in report["calls"] if not call["hops"][0]["cut"]}
-        self.assertEqual((whole, set().union(*map(failures, report["calls"]))), (set("13456"), set()))
+        self.assertEqual((whole, set().union(*map(failures, report["calls"]))),
+                         (set("13456"), set()))
         self.assertIn("1 TCP stream with lost segments", report["warnings"][0])
 
     def test_a_wrong_content_length_on_the_wire_is_a_failure(self):
@@ -230,7 +239,8 @@ class Outside(Case):
     @needs_tshark
     @unittest.skipIf(is_sanitized, "tshark starts slowly, and the fuzzers cover the readers")
     def test_every_count_is_met(self):
-        lines = (line for line in (CAPTURES / "SOURCES.tsv").read_text().splitlines() if line[0] != "#")
+        lines = (line for line in (CAPTURES / "SOURCES.tsv").read_text().splitlines()
+                 if line[0] != "#")
         rows = list(csv.DictReader(lines, delimiter="\t"))
         rows += [{"file": path, "sip_messages": "3", "call_ids": "3", "emergency_calls": "3"}
                  for path in sorted(CAPTURES.glob("tcp-cases/*"))]
@@ -241,13 +251,14 @@ class Outside(Case):
         for row, report in zip(rows, reports):
             with self.subTest(row["file"]):
                 calls = report["calls"]
-                self.assertEqual(
-                    (report["messages"], report["call_ids"], sum(len(call["call_ids"]) for call in calls)),
-                    (int(row["sip_messages"].split("(")[-1].split()[0]), int(row["call_ids"]),
-                     int(row["emergency_calls"])))
+                self.assertEqual((report["messages"], report["call_ids"],
+                                  sum(len(call["call_ids"]) for call in calls)),
+                                 (int(row["sip_messages"].split("(")[-1].split()[0]),
+                                  int(row["call_ids"]), int(row["emergency_calls"])))
                 self.assertEqual(set().union(*map(failures, calls)), broken.get(row["file"], set()))
-                self.assertEqual([each for call in calls for each in call["findings"] if "/" in each["id"]],
-                                 [], "a NENA node is not judged as an E-CSCF")
+                self.assertEqual(
+                    [each for call in calls for each in call["findings"] if "/" in each["id"]], [],
+                    "a NENA node is not judged as an E-CSCF")
                 self.assertEqual(any("lost fragments" in each for each in report["warnings"]),
                                  row["file"] == "udp-lost-fragment.pcap")
                 if row["sip_messages"] == "42":

@@ -30,7 +30,7 @@ PROBE = """<script>function probe(page) {
     lost: [...page.links].filter(link => !page.querySelector(link.getAttribute('href'))).length,
     roundness: area.width / area.height, shares: page.querySelector('.shares').innerText,
     boundaries: page.querySelectorAll('#call-1 svg .boundary').length,
-    hostile: page.body.textContent.includes('<script>alert(1)</script>')});
+    hostile: page.body.textContent.includes('<script>alert(1)')});
 }</script><body>
 <iframe src="page.html" width="1280" height="900" onload="probe(this.contentDocument)">"""
 
@@ -41,8 +41,12 @@ def hostile_call():
             message = message.set(name, HOSTILE)
         return message.swap("application/sdp", HOSTILE).set("Route", f"<sip:{HOSTILE}@psap;lr>")
 
-    return played(4, edits={"ue>pcscf": lambda message: message.set("Call-ID", HOSTILE), "ecscf>west": poison,
-                            "180>ue": lambda message: message.swap("Ringing", HOSTILE)})
+    return played(
+        4, edits={
+            "ue>pcscf": lambda message: message.set("Call-ID", HOSTILE),
+            "ecscf>west": poison,
+            "180>ue": lambda message: message.swap("Ringing", HOSTILE)
+        })
 
 
 class Report(Case):
@@ -62,7 +66,8 @@ class Report(Case):
         self.assertEqual((done.returncode, done.stderr), (3, b""))
         self.assertEqual([line.split()[0] for line in lines],
                          ["FAIL", "location-lost", "dangling-cid", "ok", "FAIL", "wrong-psap", "3"])
-        self.assertRegex(lines[3], r"12:01:34 +urn:service:sos +tel:\+436605550122 -> sip:west@.* 200")
+        self.assertRegex(lines[3],
+                         r"12:01:34 +urn:service:sos +tel:\+436605550122 -> sip:west@.* 200")
         self.assertIn("at E-CSCF 192.0.2.30:5060, frame 9: ", lines[1])
 
     def test_text_from_a_capture_stays_text(self):
@@ -75,25 +80,30 @@ class Report(Case):
 
     def test_a_mask_leaves_no_number_and_no_position(self):
         def tell_all(message):
-            return (message.set("From", '"Erika Muster" <sip:erika@example.net>;tag=436605550121')
-                    .set("Call-ID", "06605550121@ue").set("Subject", "Hauptgasse 7").set("Date", "x")
-                    .set("Identity", "eyJvcmlnIjoiNDM2NjA1NTUwMTIxIn0").set("Privacy", "48.19,16.33")
-                    .push("Geolocation", "<geo:48.19,16.33>", "<https://lis.example.net/SecretToken>",
-                          "<cid:Hauptgasse>")
-                    .push("Record-Route", "<sip:+43-660-555-01-21@a;lr>", "<sip:%34%33%36%36%30@b;lr>")
-                    .swap("s=-", "s=Erika"))
+            return (message.set(
+                "From", '"Erika Muster" <sip:erika@example.net>;tag=436605550121').set(
+                    "Call-ID",
+                    "06605550121@ue").set("Subject", "Hauptgasse 7").set("Date", "x").set(
+                        "Identity",
+                        "eyJvcmlnIjoiNDM2NjA1NTUwMTIxIn0").set("Privacy", "48.19,16.33").push(
+                            "Geolocation", "<geo:48.19,16.33>",
+                            "<https://lis.example.net/SecretToken>", "<cid:Hauptgasse>").push(
+                                "Record-Route", "<sip:+43-660-555-01-21@a;lr>",
+                                "<sip:%34%33%36%36%30@b;lr>").swap("s=-", "s=Erika"))
 
         body = quote(multipart("48.1977 16.3377"), "")
         sent = played(edits={
             "ue>pcscf": tell_all, "ecscf>west": lambda message: message.swap("48.1900", "48,19x"),
             "lrf>ecscf": lambda message: message.set("Contact", f"<{psap('west')}?body={body}>"),
             "180>ue": lambda message: message.swap("Ringing", "Erika")})
-        secrets = (r"5550\d|555-01|43660|48[.,]19|16\.33|Erika|erika|Hauptgasse|SecretToken|eyJv|176148"
-                   r"|0010100640000101|100-257")
+        secrets = (
+            r"5550\d|555-01|43660|48[.,]19|16\.33|Erika|erika|Hauptgasse|SecretToken|eyJv|176148"
+            r"|0010100640000101|100-257")
         words = PSAPS if os.environ["EMCSIP_DIRECTORY"] == "true" else ()
         for plain, masked in zip(self.outputs(sent, *words), self.outputs(sent, "--mask", *words)):
             self.assertRegex(plain.decode(), secrets)
-            self.assertEqual(re.findall(secrets, unquote(re.sub(r'style="[^"]*"', "", masked.decode()))), [])
+            self.assertEqual(
+                re.findall(secrets, unquote(re.sub(r'style="[^"]*"', "", masked.decode()))), [])
             self.assertIn(b"192.0.2.30:5060", masked)
             self.assertIn(b"dangling-cid", masked)
             self.assertNotIn(b"<svg", masked)
@@ -107,7 +117,8 @@ class Report(Case):
         path = self.file(b"a line of some log\n" * 70000 + bytes(played()[0].message))
         self.assertEqual(self.run_check(path).stderr, b"")
         ours, theirs = pty.openpty()
-        subprocess.run([COMMAND, "check", path], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        subprocess.run([COMMAND, "check", path], stdout=subprocess.DEVNULL, stderr=theirs,
+                       check=True)
         self.assertRegex(os.read(ours, 4096), rb"^\rreading 1 MB: +\d+%.*\r\x1b\[K$")
         os.close(ours)
         os.close(theirs)
@@ -118,15 +129,17 @@ class Report(Case):
     def test_the_page_in_a_browser(self):
         self.outputs(calls() + hostile_call(), *PSAPS)
         (self.folder / "probe.html").write_text(PROBE)
-        done = subprocess.run(
-            [CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-             "--disable-background-networking", "--disable-component-update",
-             "--allow-file-access-from-files", f"--user-data-dir={self.folder}/profile",
-             *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom", (self.folder / "probe.html").as_uri()],
-            capture_output=True, text=True, timeout=200)
+        done = subprocess.run([
+            CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+            "--disable-sync", "--disable-background-networking", "--disable-component-update",
+            "--allow-file-access-from-files", f"--user-data-dir={self.folder}/profile",
+            *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom",
+            (self.folder / "probe.html").as_uri()
+        ], capture_output=True, text=True, timeout=200)
         seen = json.loads(html.unescape(re.search("<body>({.*})", done.stdout).group(1)))
-        self.assertEqual([seen[name] for name in ("before", "after", "foreign", "loaded", "lost", "hostile")],
-                         [False, True, 0, 0, 0, True])
+        self.assertEqual(
+            [seen[name] for name in ("before", "after", "foreign", "loaded", "lost", "hostile")],
+            [False, True, 0, 0, 0, True])
         for words in "INVITE urn:service:sos SIP/2.0", "- body part: application/pidf+xml", "location-lost":
             self.assertIn(words, seen["text"])
         self.assertAlmostEqual(seen["roundness"], 1, 1)

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from captures import PSAPS, Case, exported, failures, played, verdicts
 from command import needs_directory, run
-from network import DOMAIN, HOSTS, SDP, Message, Sent, multipart, psap
+from network import DOMAIN, HOSTS, SDP, Call, Message, Sent, multipart, psap
 
 VECTOR, PAI = "P-Charging-Vector", "P-Asserted-Identity"
 IN_EAST = "48.1900 16.4000"
@@ -339,6 +339,41 @@ class Verdicts(Case):
                            ("5.11.4/accept-charging", {"accept": drop(VECTOR)}),
                            ("5.11.4/notify", {"notify": drop("Subscription-State")})]:
             self.assertEqual(failures(self.call(subscription(**edit))), {step})
+
+    def test_a_location_that_is_sent_later(self):
+        def moved(edits):
+            call = Call(edits={"UPDATE>pcscf": lambda message: replace(
+                message.set("Geolocation", "<cid:fix@ue.example.net>")
+                .set("Content-Type", "multipart/mixed;boundary=part"), body=multipart(IN_EAST)),
+                **edits})
+            call.dial()
+            call.attempt("west")
+            call.pass_along("UPDATE", 2, 5000)
+            return call.sent
+
+        hidden = {UE: private, WEST: both(no_location, drop(PAI))}
+        honour = self.policy("privacy = honour")
+        self.assertEqual(failures(self.call(moved({}))), set())
+        self.assertEqual(failures(self.call(moved({"UPDATE>west": no_location}))), {"location-lost"})
+        self.assertEqual(failures(self.call(moved(hidden), *honour)), {"5.11.1/privacy"})
+        self.assertEqual(
+            failures(self.call(moved({**hidden, "UPDATE>west": no_location}), *honour)), set())
+
+    def test_extensions_are_noticed_and_never_demanded(self):
+        source = swap("<cid:fix@ue.example.net>", "<cid:fix@ue.example.net>;loc-src=192.0.2.1")
+        ack = ('<EmergencyCallData.Control xmlns="urn:ietf:params:xml:ns:EmergencyCallData:control">'
+               '<ack received="true" ref="msd@ue"/></EmergencyCallData.Control>')
+        busy = {UE: ecall, "west>ecscf": lambda message: replace(
+            message.set("Content-Type", "application/EmergencyCallData.Control+xml"), body=ack)}
+        for step, verdict, options in [
+                ("5.11.2/loc-src", "depends_on_policy", flow({UE: source})),
+                ("5.11.2/fe-identifier", "pass",
+                 flow({ECSCF: swap(";orig-ioi", ';fe-identifier="fe-addr=e";orig-ioi')})),
+                ("5.11.3/ecall-ack", "pass", flow(busy, attempts=[("west", 486)], final=486)),
+                ("5.11.3/ecall-ack", "depends_on_policy",
+                 flow(busy, attempts=[("west", 486), ("east", 200)]))]:
+            call = self.call(played(**options))
+            self.assertEqual((verdicts(call, step), failures(call)), ({verdict}, set()), step)
 
     def test_a_reference_that_two_live_calls_hold(self):
         same = {LRF: put(PAI, "<tel:+4315550100>")}

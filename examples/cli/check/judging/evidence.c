@@ -22,6 +22,11 @@ bool is_http(struct span uri)
     return span_starts(uri, "http://") || span_starts(uri, "https://");
 }
 
+bool is_test(const struct call *call)
+{
+    return span_starts(span_of(service_of(call)), "urn:service:test.");
+}
+
 bool asks_for_privacy(const struct message *request)
 {
     if (!request)

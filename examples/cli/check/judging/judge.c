@@ -131,6 +131,7 @@ static void judge_hop(struct scene base, const struct message *hop)
         judge_ecscf_charging(&sent);
         judge_ecscf_attempt(&sent);
         judge_ecscf_redirect(&sent);
+        judge_ecscf_extensions(&sent);
     }
     judge_any_node(&sent);
 
@@ -142,6 +143,24 @@ static void judge_hop(struct scene base, const struct message *hop)
     } else if (hop->to->role == ROLE_LRF) {
         judge_lrf(&received);
     }
+}
+
+/* A location that the caller sends later must reach the PSAP too, unless privacy was asked for. */
+static void judge_later_request(struct scene scene, const struct message *request)
+{
+    bool is_private = scene.call->hop_count == 0;
+
+    EACH (hop, scene.call->hops, scene.call->hop_count)
+        is_private |=
+            asks_for_privacy(hop) ||
+            (!hop->parent && values_of(hop->sip, "Via").count > 1 && hop->from->role == ROLE_ECSCF);
+    scene.node = request->from;
+    scene.in = request->parent;
+    scene.out = request;
+    if (scene.node->role == ROLE_ECSCF)
+        judge_ecscf_dialog(&scene);
+    if (scene.in && conveys_location(scene.in) && !is_private && !asks_for_privacy(scene.in))
+        judge_any_node(&scene);
 }
 
 /* A node may pass over a PSAP that it knows to be down. */
@@ -166,6 +185,9 @@ struct findings judge_call(struct knowledge *knowledge, const struct call *call)
 
     EACH (hop, call->hops, call->hop_count)
         judge_hop(base, hop);
+    EACH (message, call->messages, call->count)
+        if (!message->status && !message->is_hop && !span_is(message->method, "ACK"))
+            judge_later_request(base, message);
     judge_subscriptions(base);
     judge_psap(base);
     judge_bodies_and_ringing(base);

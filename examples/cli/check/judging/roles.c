@@ -100,7 +100,9 @@ static bool policy_places(const struct knowledge *knowledge, const char *key,
 static bool is_addressed_as(const struct knowledge *knowledge, const struct message *hop,
                             enum role role)
 {
-    return hop->to->role == role || policy_places(knowledge, roles[role].key, hop) ||
+    return hop->to->role == role ||
+           (role == ROLE_LRF && policy_places(knowledge, "ecscf.second_lrf", hop)) ||
+           policy_places(knowledge, roles[role].key, hop) ||
            is_called(top_route(hop), roles[role].word) ||
            is_called(top_route(hop), roles[role].name);
 }

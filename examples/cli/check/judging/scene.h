@@ -53,6 +53,7 @@ struct span setting(const struct knowledge *knowledge, const char *key);
 struct span charging(const struct message *message, const char *parameter);
 bool is_type_3(struct span ioi);
 bool is_http(struct span uri);
+bool is_test(const struct call *call);
 bool asks_for_privacy(const struct message *request);
 bool conveys_location(const struct message *message);
 
@@ -78,13 +79,17 @@ bool may_hide_attempts(const struct scene *scene, const struct message *since,
 bool is_default_psap(const struct knowledge *knowledge, struct span uri);
 uint64_t psap_hash(struct span uri);
 
-/* The rules. Each of the first six takes the scene of one hop. */
+/* The rules. These take the scene of one hop. */
 void judge_any_node(const struct scene *scene);
 void judge_ecscf_request(const struct scene *scene);
 void judge_ecscf_charging(const struct scene *scene);
 void judge_ecscf_redirect(const struct scene *scene);
 void judge_ecscf_attempt(const struct scene *scene);
+void judge_ecscf_extensions(const struct scene *scene);
 void judge_ue(const struct scene *scene);
+
+/* This takes that of a later request; and so does judge_any_node(). */
+void judge_ecscf_dialog(const struct scene *scene);
 
 /* These take a hop as `in`. */
 void judge_ecscf_responses(const struct scene *scene);

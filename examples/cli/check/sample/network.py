@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import socket
 import struct
+import zlib
 from dataclasses import dataclass, field, replace
 from typing import Callable, Iterable, NamedTuple
 
@@ -227,6 +228,16 @@ def ipv4(source: str, destination: str, protocol: int, payload: bytes, ident: in
 
 def udp(payload: bytes, port: int = 5060) -> bytes:
     return struct.pack("!4H", port, port, 8 + len(payload), 0) + payload
+
+
+def hep(each: Sent, compressed: bool = False) -> bytes:
+    payload = bytes(each.message)
+    chunks = [(1, b"\2"), (2, b"\21"), (3, socket.inet_aton(each.source)),
+              (4, socket.inet_aton(each.destination)), (7, b"\x13\xc4"), (8, b"\x13\xc4"),
+              *((9 + i, struct.pack("!I", divmod(each.time_us, 1000000)[i])) for i in (0, 1)),
+              (16, zlib.compress(payload)) if compressed else (15, payload)]
+    body = b"".join(struct.pack("!3H", 0, kind, 6 + len(value)) + value for kind, value in chunks)
+    return b"HEP3" + struct.pack("!H", 6 + len(body)) + body
 
 
 def pcap(packets: Iterable[tuple[int, bytes]], link_type: int = 101, snap: int = 262144) -> bytes:

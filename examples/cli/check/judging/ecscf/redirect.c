@@ -64,7 +64,7 @@ static struct ruling ignore_contacts(const struct scene *scene)
     const struct span target = target_of(scene->out);
     const struct message *asked = scene->redirect->request;
 
-    if (attempt_before(scene) || !target.at)
+    if (attempt_before(scene) || !target.at || is_test(scene->call))
         return NO_RULING;
     if (may_hide_attempts(scene, asked, scene->out) || is_default_psap(scene->knowledge, target) ||
         span_has(target, "default"))

@@ -60,7 +60,7 @@ static struct ruling give_up_on_lrf(const struct scene *scene)
     if (fate && span_is(setting(scene->knowledge, "ecscf.lrf_fallback"), "default") &&
         setting(scene->knowledge, "ecscf.default_psap").length &&
         !is_default_psap(scene->knowledge, target) && !may_hide_attempts(scene, fate, scene->out) &&
-        !(scene->in && facts_of(scene->in)->test))
+        !is_test(scene->call) && !setting(scene->knowledge, "ecscf.second_lrf").length)
         return fail("The LRF failed, but the request went to %s and not to the default PSAP.",
                     shown_target(target));
     return pass("After %s from the LRF, the request went to %s.", described(fate),
@@ -98,7 +98,7 @@ static struct ruling try_next_contact(const struct scene *scene)
                 shown_target(target_of(scene->out)));
 }
 
-static bool has_been_redirected_by_psap(const struct scene *scene)
+static bool may_follow_a_psaps_redirect(const struct scene *scene)
 {
     EACH (hop, scene->call->hops, scene->call->hop_count)
         if (are_siblings(hop, scene->out) && hop->addressee != ROLE_LRF &&
@@ -114,9 +114,9 @@ static struct ruling try_default_psap(const struct scene *scene)
 
     if (!scene->redirect || scene->contact.at || !follows_a_psap(scene, previous_attempt(scene)))
         return NO_RULING;
-    if (!wanted.length || same_destination(wanted, target))
+    if (!wanted.length || same_destination(wanted, target) || is_test(scene->call))
         return pass("After the Contacts, the request went to %s.", shown_target(target));
-    if (has_been_redirected_by_psap(scene) || may_hide_attempts(scene, NULL, scene->out))
+    if (may_follow_a_psaps_redirect(scene) || may_hide_attempts(scene, NULL, scene->out))
         return not_seen("The request went to %s, perhaps at a PSAP's word.", shown_target(target));
     return fail("After the Contacts, the request went to %s and not to the default PSAP.",
                 shown_target(target));
@@ -182,7 +182,7 @@ static void rule_on_contacts_left(const struct scene *last, const struct message
             return;
         }
     }
-    if (facts_of(last->in)->test || was_tried(last, fallback) || !last->contact.at)
+    if (is_test(last->call) || was_tried(last, fallback) || !last->contact.at)
         return;
     record_ruling(last, "5.11.3/default",
                   at(refusal, fallback.length
@@ -234,7 +234,7 @@ void judge_ecscf_giving_up(const struct scene *scene)
         record_ruling(&last, "5.11.3/redirect",
                       at(refusal, fail("The LRF's %d was passed to the caller, and not followed.",
                                        refusal->status)));
-    else if (attempt->addressee == ROLE_LRF && !facts_of(scene->in)->test)
+    else if (attempt->addressee == ROLE_LRF && !is_test(scene->call))
         record_ruling(
             &last, "5.11.3/lrf-timeout",
             at(refusal, passes_on(&last, fate, refusal)

@@ -151,14 +151,21 @@ static struct ruling route_through_ibcf(const struct scene *scene)
                                   : pass("Policy does not ask for an IBCF.");
 }
 
+static bool has_own_contact(const struct scene *scene)
+{
+    const struct endpoint received = uri_read(uri_in(field(scene->in, "Contact"))).host;
+    const struct endpoint sent = uri_read(uri_in(field(scene->out, "Contact"))).host;
+
+    return !endpoint_equal(&received, &sent);
+}
+
 static struct ruling record_route(const struct scene *scene)
 {
     const struct values sent = values_of(scene->out->sip, "Record-Route");
 
     if (!is_for_psap(scene) || !span_is(scene->out->method, "INVITE"))
         return NO_RULING;
-    if (scene->in &&
-        !span_equal(uri_in(field(scene->in, "Contact")), uri_in(field(scene->out, "Contact"))))
+    if (scene->in && has_own_contact(scene))
         return pass("The E-CSCF stays in the call as a B2BUA, with a Contact of its own.");
     if (!scene->in)
         return sent.count || values_of(scene->out->sip, "Via").count == 1
@@ -247,7 +254,8 @@ static struct ruling keep_session_timer(const struct scene *scene)
     return pass("The E-CSCF asks for a refresh every %d s.", (int)sent);
 }
 
-/* A border is within the trust domain, and removes the identity itself (RFC 3325). */
+/* A border is within the trust domain, and removes the identity itself (RFC 3325). Privacy of the
+ * `user` alone does not touch what the network asserts. */
 static const char *leak_in(const struct scene *scene)
 {
     const struct values sent = values_of(scene->out->sip, "P-Asserted-Identity");
@@ -257,7 +265,9 @@ static const char *leak_in(const struct scene *scene)
         return "location object";
     if (field(scene->out, "Geolocation").at)
         return "Geolocation header field";
-    for (size_t i = 0; i < sent.count && scene->out->addressee == ROLE_PSAP; i++)
+    if (scene->out->addressee != ROLE_PSAP || span_is(field(scene->in, "Privacy"), "user"))
+        return NULL;
+    for (size_t i = 0; i < sent.count; i++)
         for (size_t k = 0; k < received.count; k++)
             if (same_destination(uri_in(sent.items[i]), uri_in(received.items[k])))
                 return "asserted identity";
