@@ -58,8 +58,8 @@ def main(emcsip, size):
     with tempfile.TemporaryDirectory() as folder:
         capture, output = Path(folder, "capture.pcap"), Path(folder, "output")
         check = [emcsip, "check", "--json", capture]
-        for name, *shape in ("mixed", 50, 80, False), ("hep", 50, 80, True), ("emergencies", 1, 0,
-                                                                              False):
+        for name, *shape in (("mixed", 50, 80, False), ("hep", 50, 80, True),
+                             ("emergencies", 1, 0, False)):
             write(capture, size // 10, *shape)
             _, small_peak = measure(check, output)
             count = write(capture, size, *shape)

@@ -40,8 +40,9 @@ def exported(sent, cut=None):
     def record(each):
         tags = [(12, b"sip\0"), (20, socket.inet_aton(each.source)),
                 (21, socket.inet_aton(each.destination)),
-                *((tag, struct.pack("!I", value))
-                  for tag, value in ((24, 3), (25, 5060), (26, 5060))), (0, b"")]
+                *((tag, struct.pack("!I", value)) for tag,
+                  value in ((24, 3), (25, 5060), (26, 5060))),
+                (0, b"")]
         return (b"".join(struct.pack("!HH", tag, len(value)) + value for tag, value in tags)
                 + bytes(each.message)[:cut(each) if cut else None])
 

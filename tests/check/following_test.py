@@ -1,4 +1,4 @@
-"""A call is followed through copies, B2BUAs and spirals, and its nodes are known by what they do."""
+"""A call is followed through copies, B2BUAs and spirals, and its nodes known by what they do."""
 import unittest
 from dataclasses import replace
 
@@ -15,9 +15,11 @@ def roles(call):
 def behind_b2bua(sent, number, edit=lambda message: message, source=HOSTS["west"]):
     """The PSAP's address turns out to be a B2BUA, which calls a desk in the PSTN."""
     last = next(each for each in sent if each.name == "ecscf>west")
-    invite = (replace(last.message, start="INVITE tel:+4315550911 SIP/2.0").without(
-        "Route", "Record-Route").set("Via", f"SIP/2.0/UDP {source};branch=z9hG4bKb{number}").set(
-            "To", "<tel:+4315550911>").set("Call-ID", f"b2bua-{number}").set("CSeq", "7 INVITE"))
+    invite = (replace(last.message, start="INVITE tel:+4315550911 SIP/2.0")
+              .without("Route", "Record-Route")
+              .set("Via", f"SIP/2.0/UDP {source};branch=z9hG4bKb{number}")
+              .set("To", "<tel:+4315550911>")
+              .set("Call-ID", f"b2bua-{number}").set("CSeq", "7 INVITE"))
     return last._replace(time_us=last.time_us + 9000, source=source, destination=B2BUA,
                          message=edit(invite))
 
@@ -43,16 +45,14 @@ class Following(Case):
         self.assertEqual((call["service"], call["outcome"], call["ringing_ms"]),
                          ("urn:service:sos", 200, 133.3))
         last = call["hops"][-1]
-        self.assertEqual([
-            last[name]
-            for name in ("from", "to", "frame", "identities", "parts", "delay_ms", "status")
-        ], [
-            "192.0.2.30:5060", "198.51.100.1:5060", 6, ["tel:+4315550101"],
-            ["application/sdp", "application/pidf+xml"], 41.3, 200
-        ])
         self.assertEqual(
-            [last["locations"][0][name] for name in ("shape", "lat", "lon", "radius_m")],
-            ["circle", 48.19, 16.33, 400])
+            [last[name]
+             for name in ("from", "to", "frame", "identities", "parts", "delay_ms", "status")],
+            ["192.0.2.30:5060", "198.51.100.1:5060", 6, ["tel:+4315550101"],
+             ["application/sdp", "application/pidf+xml"], 41.3, 200])
+        self.assertEqual([last["locations"][0][name]
+                          for name in ("shape", "lat", "lon", "radius_m")],
+                         ["circle", 48.19, 16.33, 400])
         self.assertEqual(sorted(each.split(":")[0] for each in last["changes"]), [
             "+ P-Asserted-Identity", "+ Record-Route", "+ Route", "- P-Asserted-Identity",
             "- P-Charging-Function-Addresses", "- P-Charging-Vector", "- Route"])
@@ -62,8 +62,8 @@ class Following(Case):
         again = [each._replace(time_us=each.time_us + 500000) for each in sent[:2]]
         mirrored = [each._replace(time_us=each.time_us - 10, source="203.0.113.1") for each in sent
                     if each.message.start.startswith("INVITE")]
-        report = self.report(
-            exported(sorted(sent + again + mirrored, key=lambda each: each.time_us)))
+        report = self.report(exported(sorted(sent + again + mirrored,
+                                             key=lambda each: each.time_us)))
         (call,) = report["calls"]
         self.assertEqual(report["messages"], len(sent) + 6)
         self.assertEqual([(hop["from"][:-5], hop["retransmissions"]) for hop in call["hops"]],
@@ -72,10 +72,8 @@ class Following(Case):
 
     def test_probes_whose_files_come_in_any_order_and_whose_clocks_differ(self):
         sent = played()
-        late = [
-            each._replace(time_us=each.time_us + 3000000) for each in sent
-            if HOSTS["ue"] in each[2:4]
-        ]
+        late = [each._replace(time_us=each.time_us + 3000000) for each in sent
+                if HOSTS["ue"] in each[2:4]]
         (call,) = self.report(exported(each for each in sent if HOSTS["ue"] not in each[2:4]),
                               exported(late))["calls"]
         self.assertEqual((sorted(roles(call)), call["outcome"], failures(call)),
@@ -110,9 +108,10 @@ class Following(Case):
         for as_b2bua in False, True:
             sent = through_eatf(as_b2bua)
             call = self.call(sent)
-            self.assertEqual(
-                (roles(call), len(call["call_ids"]), failures(call), verdicts(call, "5.11.2/1")),
-                (["P-CSCF", "E-CSCF", "EATF", "E-CSCF", "PSAP"], 1 + as_b2bua, set(), {"pass"}))
+            self.assertEqual((roles(call), len(call["call_ids"]), failures(call),
+                              verdicts(call, "5.11.2/1")),
+                             (["P-CSCF", "E-CSCF", "EATF", "E-CSCF", "PSAP"], 1 + as_b2bua, set(),
+                              {"pass"}))
             for gone in range(len(sent)):
                 for call in self.report(exported(sent[:gone] + sent[gone + 1:]))["calls"]:
                     self.assertEqual(failures(call), set(), sent[gone].name)
@@ -131,12 +130,9 @@ class Following(Case):
                          ["P-CSCF", "E-CSCF", "PSAP"])
 
         # Alone, this call shows only a proxy. Another call shows what that is.
-        unedited = nameless(
-            played(
-                1, lrf=False, edits={
-                    "ecscf>west":
-                    lambda message: message.set("P-Charging-Vector", "icid-value=icid1")
-                })[:3])
+        unedited = nameless(played(1, lrf=False, edits={
+            "ecscf>west": lambda message: message.set("P-Charging-Vector",
+                                                      "icid-value=icid1")})[:3])
         self.assertEqual(roles(self.call(unedited)), [None] * 3)
         self.assertEqual(failures(self.call(unedited, "--role", "192.0.2.30:5060=E-CSCF")),
                          {"5.11.2/2"})
@@ -149,35 +145,29 @@ class Following(Case):
         self.assertEqual([each for each in call["findings"] if "/" in each["id"]], [])
 
     def test_a_psap_that_redirects_is_no_lrf(self):
-        moved = {
-            "west>ecscf": lambda message: message.set("Contact", "<sip:east@psap.example.net>")
-        }
+        moved = {"west>ecscf": lambda message: message.set("Contact",
+                                                           "<sip:east@psap.example.net>")}
         call = self.call(played(lrf=False, attempts=[("west", 302), ("east", 200)], edits=moved))
         self.assertEqual((roles(call), failures(call)),
                          (["P-CSCF", "E-CSCF", "PSAP", "PSAP"], set()))
 
     def test_numbers_test_calls_and_other_calls(self):
         def services(uri, *words):
-            return [
-                call["service"]
-                for call in self.report(exported(played(service=uri)), *words)["calls"]
-            ]
+            return [call["service"]
+                    for call in self.report(exported(played(service=uri)), *words)["calls"]]
 
         self.assertEqual(services("sip:911@example.net;user=phone"), ["urn:service:sos"])
         self.assertEqual(services("urn:service:test.sos.fire"), ["urn:service:test.sos.fire"])
         self.assertEqual(services("tel:122"), [])
-        self.assertEqual(
-            services("tel:122", "--set", "network.emergency_numbers=122=urn:service:sos.fire"),
-            ["urn:service:sos.fire"])
+        self.assertEqual(services("tel:122", "--set",
+                                  "network.emergency_numbers=122=urn:service:sos.fire"),
+                         ["urn:service:sos.fire"])
 
     def test_a_call_without_end_is_cut_off_with_a_warning(self):
         sent = played()
-        report = self.report(
-            exported(sent + [
-                sent[-1]._replace(
-                    message=sent[-1].message.swap("ACK", "INFO").set("CSeq", f"{number} INFO"))
-                for number in range(2100)
-            ]))
+        report = self.report(exported(sent + [sent[-1]._replace(
+            message=sent[-1].message.swap("ACK", "INFO").set("CSeq", f"{number} INFO"))
+                                              for number in range(2100)]))
         self.assertEqual(report["warnings"], ["call 1: only its first 2000 messages were used"])
 
 

@@ -28,12 +28,10 @@ def fragments(source, destination, datagram, ident, size=1000):
 
 
 def segments(stream, size, port=5060, start=0):
-    return [
-        ipv4(
-            HOSTS["pcscf"], HOSTS["ecscf"], 6,
-            struct.pack("!HHIIBBHHH", 40000, port, 1000 + start + at, 1, 0x50, 0x18, 65535, 0, 0) +
-            stream[at:at + size]) for at in range(0, len(stream), size)
-    ]
+    return [ipv4(HOSTS["pcscf"], HOSTS["ecscf"], 6, struct.pack(
+        "!HHIIBBHHH", 40000, port, 1000 + start + at, 1, 0x50, 0x18, 65535, 0, 0)
+                 + stream[at:at + size])
+        for at in range(0, len(stream), size)]
 
 
 def frames(packets):
@@ -41,8 +39,8 @@ def frames(packets):
 
 
 def clock(each):
-    return time.strftime("%H:%M:%S", time.gmtime(
-        each.time_us // 1000000)) + f".{each.time_us % 1000000:06}"
+    return time.strftime("%H:%M:%S",
+                         time.gmtime(each.time_us // 1000000)) + f".{each.time_us % 1000000:06}"
 
 
 def text(each):
@@ -55,8 +53,8 @@ def ends(each):
 
 def peer(each, received, sent):
     is_received = each.destination == HOSTS["ecscf"]
-    return (received
-            if is_received else sent).format(each.source if is_received else each.destination)
+    return (received if is_received else sent).format(each.source
+                                                      if is_received else each.destination)
 
 
 def ngrep(each):
@@ -75,35 +73,27 @@ def logcat(each):
 
 
 TRACES = {
-    "sngrep":
-    lambda each: f"2026/03/01 {clock(each)} {ends(each)}\n{text(each)}\n\n",
-    "ngrep":
-    ngrep,
-    "sipdump":
-    lambda each:
-    (f"{'=' * 20}\ntag: rcv\ntime: {each.time_us / 1e6:.6f}\nproto: udp ipv4\nsrcip: {each.source}\n"
-     f"srcport: 5060\ndstip: {each.destination}\ndstport: 5060\n{'~' * 20}\n{text(each)}{'|' * 20}\n"
-     ),
-    "Asterisk":
-    lambda each: f"[Mar  1 {clock(each)}] VERBOSE[1] res_pjsip_logger.c: " + peer(
+    "sngrep": lambda each: f"2026/03/01 {clock(each)} {ends(each)}\n{text(each)}\n\n",
+    "ngrep": ngrep,
+    "sipdump": lambda each: (
+        f"{'=' * 20}\ntag: rcv\ntime: {each.time_us / 1e6:.6f}\nproto: udp ipv4\n"
+        f"srcip: {each.source}\nsrcport: 5060\ndstip: {each.destination}\ndstport: 5060\n"
+        f"{'~' * 20}\n{text(each)}{'|' * 20}\n"),
+    "Asterisk": lambda each: f"[Mar  1 {clock(each)}] VERBOSE[1] res_pjsip_logger.c: " + peer(
         each, "<--- Received SIP request (9 bytes) from UDP:{}:5060 --->",
-        "<--- Transmitting SIP request (9 bytes) to UDP:{}:5060 --->"
-    ) + f"\n{text(each)}\n    -- Executing [s@sos:1] Dial\n",
-    "chan_sip":
-    lambda each: peer(each, "<--- SIP read from UDP:{}:5060 --->",
-                      "Reliably Transmitting (no NAT) to {}:5060:"
-                      ) + f"\n{text(each)}\n<------------->\n--- (9 headers 0 lines) ---\n",
-    "FreeSWITCH":
-    lambda each: peer(each, "recv 9 bytes from udp/[{}]:5060", "send 9 bytes to udp/[{}]:5060") +
-    f" at {clock(each)}:\n" + "".join(f"   {line}\n"
-                                      for line in ("-" * 72, *text(each).splitlines(), "-" * 72)),
-    "logcat":
-    logcat,
-    "syslog":
-    lambda each: f"Mar  1 {clock(each)[:8]} host kamailio[9]: INFO: <script>: " + text(
-        each).replace("\r\n", "#015#012") + "\n",
-    "saved":
-    text,
+        "<--- Transmitting SIP request (9 bytes) to UDP:{}:5060 --->")
+    + f"\n{text(each)}\n    -- Executing [s@sos:1] Dial\n",
+    "chan_sip": lambda each: peer(each, "<--- SIP read from UDP:{}:5060 --->",
+                                  "Reliably Transmitting (no NAT) to {}:5060:")
+    + f"\n{text(each)}\n<------------->\n--- (9 headers 0 lines) ---\n",
+    "FreeSWITCH": lambda each: peer(each, "recv 9 bytes from udp/[{}]:5060",
+                                    "send 9 bytes to udp/[{}]:5060")
+    + f" at {clock(each)}:\n" + "".join(
+        f"   {line}\n" for line in ("-" * 72, *text(each).splitlines(), "-" * 72)),
+    "logcat": logcat,
+    "syslog": lambda each: f"Mar  1 {clock(each)[:8]} host kamailio[9]: INFO: <script>: "
+    + text(each).replace("\r\n", "#015#012") + "\n",
+    "saved": text,
 }
 
 
@@ -132,8 +122,8 @@ class Text(Case):
         trace = "".join(map(TRACES["sngrep"], self.AT_ECSCF))
         bare = trace.replace("\r", "")
         for saved in (trace.encode(), bare.replace("\n", "\r\n").encode("utf-16"),
-                      bare.encode("utf-8-sig"), bare.replace("\n", "\r").encode(),
-                      gzip.compress(trace.encode())):
+                      bare.encode("utf-8-sig"),
+                      bare.replace("\n", "\r").encode(), gzip.compress(trace.encode())):
             self.assert_whole(self.report(saved))
         self.assert_whole(self.report("-", input=trace.encode()))
 
@@ -149,7 +139,8 @@ class Text(Case):
             self.assertEqual(len(report["calls"][0]["hops"][0]["locations"]), 1)
 
     def test_ipv6_addresses(self):
-        for heading in "2001:db8::1:5060 -> 2001:DB8:0::2:5062", "[2001:db8::1]:5060 -> [2001:db8::2]:5062":
+        for heading in ("2001:db8::1:5060 -> 2001:DB8:0::2:5062",
+                        "[2001:db8::1]:5060 -> [2001:db8::2]:5062"):
             (hop,) = self.report(f"{heading}\n{text(CALL[0])}".encode())["calls"][0]["hops"]
             self.assertEqual((hop["from"], hop["to"]), ("[2001:db8::1]:5060", "[2001:db8::2]:5062"))
 
@@ -198,7 +189,7 @@ class Captures(Case):
         self.assertEqual((report["messages"], call["outcome"], failures(call)),
                          (len(CALL) - 5, 200, set()))
         self.assertEqual([hop["cut"] for hop in call["hops"]], [True] * 5)
-        for words in "5 IP datagrams with lost fragments", "1 segment of TLS", "1 packet of encrypted ESP":
+        for words in "5 IP datagrams with lost", "1 segment of TLS", "1 packet of encrypted ESP":
             self.assertIn(words, " ".join(report["warnings"]))
 
     def test_a_short_snap_length_in_a_gzip_file_with_an_awkward_name(self):
@@ -251,14 +242,15 @@ class Outside(Case):
         for row, report in zip(rows, reports):
             with self.subTest(row["file"]):
                 calls = report["calls"]
-                self.assertEqual((report["messages"], report["call_ids"],
-                                  sum(len(call["call_ids"]) for call in calls)),
-                                 (int(row["sip_messages"].split("(")[-1].split()[0]),
-                                  int(row["call_ids"]), int(row["emergency_calls"])))
-                self.assertEqual(set().union(*map(failures, calls)), broken.get(row["file"], set()))
                 self.assertEqual(
-                    [each for call in calls for each in call["findings"] if "/" in each["id"]], [],
-                    "a NENA node is not judged as an E-CSCF")
+                    (report["messages"], report["call_ids"],
+                     sum(len(call["call_ids"]) for call in calls)),
+                    (int(row["sip_messages"].split("(")[-1].split()[0]), int(row["call_ids"]),
+                     int(row["emergency_calls"])))
+                self.assertEqual(set().union(*map(failures, calls)), broken.get(row["file"], set()))
+                self.assertEqual([each for call in calls for each in call["findings"]
+                                  if "/" in each["id"]],
+                                 [], "a NENA node is not judged as an E-CSCF")
                 self.assertEqual(any("lost fragments" in each for each in report["warnings"]),
                                  row["file"] == "udp-lost-fragment.pcap")
                 if row["sip_messages"] == "42":

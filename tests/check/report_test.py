@@ -15,12 +15,14 @@ from network import capture, multipart, psap
 from write import calls
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-HOSTILE = "\"'></pre></title><img src=x onerror=alert(1)><script>alert(1)</script>\x1b[2J\x9b\xc2\x9b\xe2\x80\xae\x07"
+HOSTILE = ("\"'></pre></title><img src=x onerror=alert(1)><script>alert(1)</script>"
+           "\x1b[2J\x9b\xc2\x9b\xe2\x80\xae\x07")
 
 # Runs in a page that has the report in a frame, since the report itself may run no script.
 PROBE = """<script>function probe(page) {
   const arrow = page.querySelector('#call-1 .arrow.failed'), box = arrow.getBoundingClientRect();
-  const opened = arrow.closest('details').querySelector('.opened'), before = opened.checkVisibility();
+  const opened = arrow.closest('details').querySelector('.opened');
+  const before = opened.checkVisibility();
   page.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).click();
   const area = page.querySelector('#call-1 svg .area').getBBox();
   document.body.textContent = JSON.stringify({
@@ -37,16 +39,13 @@ PROBE = """<script>function probe(page) {
 
 def hostile_call():
     def poison(message):
-        for name in "Subject", "Call-ID", "P-Asserted-Identity", "Geolocation-Routing", f"X{HOSTILE}":
+        for name in "Subject", "Call-ID", "P-Asserted-Identity", "Geolocation", f"X{HOSTILE}":
             message = message.set(name, HOSTILE)
         return message.swap("application/sdp", HOSTILE).set("Route", f"<sip:{HOSTILE}@psap;lr>")
 
-    return played(
-        4, edits={
-            "ue>pcscf": lambda message: message.set("Call-ID", HOSTILE),
-            "ecscf>west": poison,
-            "180>ue": lambda message: message.swap("Ringing", HOSTILE)
-        })
+    return played(4, edits={"ue>pcscf": lambda message: message.set("Call-ID", HOSTILE),
+                            "ecscf>west": poison,
+                            "180>ue": lambda message: message.swap("Ringing", HOSTILE)})
 
 
 class Report(Case):
@@ -80,16 +79,17 @@ class Report(Case):
 
     def test_a_mask_leaves_no_number_and_no_position(self):
         def tell_all(message):
-            return (message.set(
-                "From", '"Erika Muster" <sip:erika@example.net>;tag=436605550121').set(
-                    "Call-ID",
-                    "06605550121@ue").set("Subject", "Hauptgasse 7").set("Date", "x").set(
-                        "Identity",
-                        "eyJvcmlnIjoiNDM2NjA1NTUwMTIxIn0").set("Privacy", "48.19,16.33").push(
-                            "Geolocation", "<geo:48.19,16.33>",
-                            "<https://lis.example.net/SecretToken>", "<cid:Hauptgasse>").push(
-                                "Record-Route", "<sip:+43-660-555-01-21@a;lr>",
-                                "<sip:%34%33%36%36%30@b;lr>").swap("s=-", "s=Erika"))
+            return (message.set("From", '"Erika Muster" <sip:erika@example.net>;tag=436605550121')
+                    .set("Call-ID", "06605550121@ue").set("Subject", "Hauptgasse 7")
+                    .set("Date", "x")
+                    .set("Identity", "eyJvcmlnIjoiNDM2NjA1NTUwMTIxIn0")
+                    .set("Privacy", "48.19,16.33")
+                    .push("Geolocation", "<geo:48.19,16.33>",
+                          "<https://lis.example.net/SecretToken>",
+                          "<cid:Hauptgasse>")
+                    .push("Record-Route", "<sip:+43-660-555-01-21@a;lr>",
+                          "<sip:%34%33%36%36%30@b;lr>")
+                    .swap("s=-", "s=Erika"))
 
         body = quote(multipart("48.1977 16.3377"), "")
         sent = played(edits={
@@ -102,8 +102,8 @@ class Report(Case):
         words = PSAPS if os.environ["EMCSIP_DIRECTORY"] == "true" else ()
         for plain, masked in zip(self.outputs(sent, *words), self.outputs(sent, "--mask", *words)):
             self.assertRegex(plain.decode(), secrets)
-            self.assertEqual(
-                re.findall(secrets, unquote(re.sub(r'style="[^"]*"', "", masked.decode()))), [])
+            self.assertEqual(re.findall(secrets,
+                                        unquote(re.sub(r'style="[^"]*"', "", masked.decode()))), [])
             self.assertIn(b"192.0.2.30:5060", masked)
             self.assertIn(b"dangling-cid", masked)
             self.assertNotIn(b"<svg", masked)
@@ -129,18 +129,19 @@ class Report(Case):
     def test_the_page_in_a_browser(self):
         self.outputs(calls() + hostile_call(), *PSAPS)
         (self.folder / "probe.html").write_text(PROBE)
-        done = subprocess.run([
-            CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
-            "--disable-sync", "--disable-background-networking", "--disable-component-update",
-            "--allow-file-access-from-files", f"--user-data-dir={self.folder}/profile",
-            *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom",
-            (self.folder / "probe.html").as_uri()
-        ], capture_output=True, text=True, timeout=200)
+        done = subprocess.run(
+            [CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+             "--disable-sync",
+             "--disable-background-networking", "--disable-component-update",
+             "--allow-file-access-from-files", f"--user-data-dir={self.folder}/profile",
+             *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom",
+             (self.folder / "probe.html").as_uri()],
+            capture_output=True, text=True, timeout=200)
         seen = json.loads(html.unescape(re.search("<body>({.*})", done.stdout).group(1)))
-        self.assertEqual(
-            [seen[name] for name in ("before", "after", "foreign", "loaded", "lost", "hostile")],
-            [False, True, 0, 0, 0, True])
-        for words in "INVITE urn:service:sos SIP/2.0", "- body part: application/pidf+xml", "location-lost":
+        self.assertEqual([seen[name]
+                          for name in ("before", "after", "foreign", "loaded", "lost", "hostile")],
+                         [False, True, 0, 0, 0, True])
+        for words in "INVITE urn:service:sos", "- body part: application/pidf+xml", "location-lost":
             self.assertIn(words, seen["text"])
         self.assertAlmostEqual(seen["roundness"], 1, 1)
         self.assertEqual(seen["boundaries"], 2)

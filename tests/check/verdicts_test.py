@@ -43,7 +43,8 @@ def offer_alone(message):
 no_location = both(offer_alone, drop("Geolocation", "Geolocation-Routing"))
 private = put("Privacy", "id")
 by_reference = put("Contact", f"<{psap('west')}?Geolocation={quote(f'<{URL}>', '')}>")
-by_value = put("Contact", f"<{psap('west')}?Geolocation=%3Ccid:fix%40ue.example.net%3E&Content-Type="
+by_value = put("Contact",
+               f"<{psap('west')}?Geolocation=%3Ccid:fix%40ue.example.net%3E&Content-Type="
                f"multipart/mixed%3Bboundary%3Dpart&body={quote(multipart('48.1910 16.3310'), '')}>")
 external = put("Content-Type", f'message/external-body;access-type="URL";URL="{URL}"')
 unregistered = both(put("From", '"Anonymous" <sip:anonymous@anonymous.invalid>;tag=ue'),
@@ -53,7 +54,8 @@ rlos = both(put("P-Preferred-Identity", f"<sip:35209900-176148-0@{DOMAIN}>"),
             put("Accept-Contact", f'*;+g.3gpp.icsi-ref="{RLOS}"'),
             swap('176148-0>"', f'176148-0>";+g.3gpp.icsi-ref="{RLOS}"'))
 ecall = both(put("Call-Info", "<cid:msd@ue>;purpose=EmergencyCallData.eCall.MSD"), swap(
-    "--part--", f"--part\r\nContent-Type: {MSD_TYPE}\r\nContent-ID: <msd@ue>\r\n\r\n" + bytes.fromhex(
+    "--part--",
+    f"--part\r\nContent-Type: {MSD_TYPE}\r\nContent-ID: <msd@ue>\r\n\r\n" + bytes.fromhex(
         "0324101A01C614A2873C52ABA870010010089AF166285C59A4C86408FE29C16C01054010F010"
     ).decode("latin-1") + "\r\n--part--"))
 
@@ -85,16 +87,19 @@ RIGHT = {
     "a silent LRF": flow(lrf=None, attempts=[("default", 200)]),
     "a broken LRF": flow(lrf=503, attempts=[("default", 200)]),
     "a location URI in the Contact": flow({LRF: by_reference, WEST: add_url}),
-    "a location in the Contact": flow({LRF: by_value, WEST: swap("48.1900 16.3300", "48.1910 16.3310")}),
+    "a location in the Contact": flow({LRF: by_value,
+                                       WEST: swap("48.1900 16.3300", "48.1910 16.3310")}),
     "an external body": flow({LRF: external, WEST: add_url}),
     "Geolocation in the 300": flow({LRF: put("Geolocation", f"<{URL}>"), WEST: add_url}),
     "the reference in the Contact, as real LRFs write it": flow({
-        LRF: both(drop(PAI), put("Contact", f"<{psap('west')}?{PAI}=sip:+4315550199%3Bcpc%3Demergency>")),
+        LRF: both(drop(PAI),
+                  put("Contact", f"<{psap('west')}?{PAI}=sip:+4315550199%3Bcpc%3Demergency>")),
         WEST: put(PAI, f"<sip:+4315550199;cpc=emergency@{DOMAIN};user=phone>")}),
     "bare IOIs": flow({ECSCF: swap('"Type 3ims.example.net"', DOMAIN),
                        LRF: swap('"Type 3ims.example.net"', DOMAIN)}),
     "compact names, and a body framed anew": flow({WEST: both(
-        swap("part", "other"), swap("multiother", "multipart"), swap("48.1900 16.3300", "48.19 16.33"),
+        swap("part", "other"), swap("multiother", "multipart"),
+        swap("48.1900 16.3300", "48.19 16.33"),
         lambda message: message.set("c", *message.all("Content-Type")).without("Content-Type"))}),
     "a strict router": flow({WEST: lambda message: replace(
         message.set("Route", "<urn:service:sos>"), start=f"INVITE {psap('west')} SIP/2.0")}),
@@ -123,44 +128,54 @@ PLANTED = [
     ("offer-lost", flow({WEST: swap("application/sdp", "text/plain")})),
     ("msd-lost", flow({UE: ecall, WEST: swap(MSD_TYPE, "application/octet-stream")})),
     ("5.11.2/1A", flow({WEST: put("Route", f"<{psap('west')};lr>", f"<sip:ecscf.{DOMAIN};lr>")})),
-    ("5.11.2/1B", flow({PCSCF: drop(VECTOR), ECSCF: swap("icid-value=", "x="), LRF: swap("icid-value=", "x=")})),
+    ("5.11.2/1B",
+     flow({PCSCF: drop(VECTOR), ECSCF: swap("icid-value=", "x="), LRF: swap("icid-value=", "x=")})),
     ("5.11.2/access-charging", flow({PCSCF: swap(";orig-ioi", ";pdngw=192.0.2.9;orig-ioi")})),
     ("5.11.2/2", flow({WEST: put(VECTOR, "icid-value=icid1")})),
     ("5.11.2/2", flow({WEST: put(VECTOR, 'icid-value=icid1;orig-ioi="Type 3ims.example.net"')})),
-    ("5.11.2/2", flow({WEST: put(VECTOR, "icid-value=icid1;orig-ioi=visited.example.net")}, **DIRECT)),
+    ("5.11.2/2",
+     flow({WEST: put(VECTOR, "icid-value=icid1;orig-ioi=visited.example.net")}, **DIRECT)),
     ("5.11.2/2", flow({**TEL, BGCF: drop(VECTOR)}, **TO_BGCF)),
     ("5.11.2/3", flow({WEST: put("P-Charging-Function-Addresses", "ccf=192.0.2.99")})),
     ("5.11.2/3", flow({IBCF: drop("P-Charging-Function-Addresses")}, **TO_IBCF)),
-    ("5.11.2/4", flow({IBCF: swap(f"orig-ioi={DOMAIN}", "orig-ioi=visited.example.net")}, **TO_IBCF)),
+    ("5.11.2/4",
+     flow({IBCF: swap(f"orig-ioi={DOMAIN}", "orig-ioi=visited.example.net")}, **TO_IBCF)),
     ("5.11.2/4", flow({IBCF: swap("orig-ioi", "term-ioi=x;orig-ioi")}, **TO_IBCF)),
     ("5.11.2/4", flow({BGCF: swap(f";orig-ioi={DOMAIN}", "")}, **DIRECT, **TO_BGCF)),
     ("5.11.2/6a", flow({WEST: drop("Route")}, **DIRECT)),
     ("5.11.2/6a", flow({WEST: swap("net;lr>", "net;lr?Subject=x>")}, **DIRECT)),
-    ("5.11.2/6a 5.11.3/a", flow({WEST: both(drop("Route"), swap("INVITE urn:service:sos", f"INVITE {psap('west')}"))})),
+    ("5.11.2/6a 5.11.3/a",
+     flow({WEST: both(drop("Route"), swap("INVITE urn:service:sos", f"INVITE {psap('west')}"))})),
     ("5.11.2/6b", flow({**TEL, BGCF: swap("optional", "required")}, **TO_BGCF)),
-    ("5.11.2/6b", flow({BGCF: swap("INVITE tel:+4315550911", "INVITE urn:service:sos")}, **DIRECT, **TO_BGCF)),
+    ("5.11.2/6b",
+     flow({BGCF: swap("INVITE tel:+4315550911", "INVITE urn:service:sos")}, **DIRECT, **TO_BGCF)),
     ("5.11.2/9", flow({WEST: lambda message: message.pop("Record-Route")})),
-    ("5.11.2/session-timer", flow({UE: put("Session-Expires", "600"), WEST: put("Session-Expires", "1800")})),
-    ("5.11.2/response-timer", flow({UE: put("Supported", "timer"), WEST: put("Session-Expires", "1800")})),
+    ("5.11.2/session-timer",
+     flow({UE: put("Session-Expires", "600"), WEST: put("Session-Expires", "1800")})),
+    ("5.11.2/response-timer",
+     flow({UE: put("Supported", "timer"), WEST: put("Session-Expires", "1800")})),
     ("5.11.2/response-identity", flow({ANSWER: drop(PAI)})),
     ("5.11.2/response-identity", flow({"180>pcscf": put(PAI, "<tel:+4315550911>")})),
     ("5.11.2/response-identity", flow({ANSWER: put("P-Preferred-Identity", "<sip:desk@psap>")})),
     ("5.11.2/response-ioi", flow({ANSWER: drop(VECTOR)})),
     ("5.11.2/response-ioi", flow({ANSWER: swap("orig-ioi=visited", "orig-ioi=other")})),
     ("5.11.2/term-ioi", flow({"200>ecscf": put(VECTOR, "icid-value=icid1;term-ioi=far.example"),
-                              ANSWER: swap(f"term-ioi={DOMAIN}", "term-ioi=far.example")}, **TO_IBCF)),
+                              ANSWER: swap(f"term-ioi={DOMAIN}", "term-ioi=far.example")},
+                             **TO_IBCF)),
     ("5.11.2/recognise", flow(**DIRECT, attempts=[], final=403)),
     ("5.11.3/1", flow({ECSCF: put(VECTOR, "icid-value=icid1")})),
     ("5.11.3/1", flow({ECSCF: swap("orig-ioi", "term-ioi=x;orig-ioi")})),
     ("5.11.3/a", flow(contacts=("north",))),
     ("5.11.3/b", flow({LRF: put("Contact", "<tel:+4315550912>")}, **TO_BGCF)),
     ("5.11.3/c", flow({WEST: put(PAI, "<tel:+436605550121>")})),
-    ("5.11.3/c", flow({WEST: lambda message: message.push(PAI, "<sip:+436605550121@example.net>")})),
+    ("5.11.3/c",
+     flow({WEST: lambda message: message.push(PAI, "<sip:+436605550121@example.net>")})),
     ("5.11.3/redirect", flow(attempts=[], final=300)),
     ("5.11.3/6xx", flow(attempts=[("west", 603), ("east", 200)])),
     ("5.11.3/lrf-timeout", flow(lrf=503, attempts=[], final=503)),
     ("5.11.3/next-contact", flow(attempts=[("west", 486)], final=486)),
-    ("5.11.3/424", flow({UE: no_location, LRF: by_reference, WEST: add_url}, attempts=[("west", 424)], final=424)),
+    ("5.11.3/424", flow({UE: no_location, LRF: by_reference, WEST: add_url},
+                        attempts=[("west", 424)], final=424)),
     ("5.12.2/1", flow({LRF: swap("300 Multiple Choices", "302 Moved")})),
     ("5.12.2/1", flow(lrf=404, attempts=[("default", 200)])),
     ("5.12.2/2", flow({LRF: drop("Contact")}, attempts=[("default", 200)])),
@@ -180,7 +195,8 @@ PLANTED = [
     ("5.1.6.8.2/location", flow({UE: both(unregistered, drop("Geolocation"))})),
     ("5.1.6.8.2/location-routing", flow({UE: both(unregistered, drop("Geolocation-Routing"))})),
     ("5.1.6.8.3/2 5.1.6.8.3/3", flow({UE: swap("INVITE urn:service:sos", "INVITE tel:112")})),
-    ("5.1.6.8.3/5", flow({UE: both(drop("P-Preferred-Identity"), put("Security-Verify", "ipsec-3gpp"))})),
+    ("5.1.6.8.3/5",
+     flow({UE: both(drop("P-Preferred-Identity"), put("Security-Verify", "ipsec-3gpp"))})),
     ("5.1.6.8.3/7 dangling-cid", flow({UE: offer_alone})),
     ("5.1.6.8.3/8", flow({UE: put("Geolocation-Routing", "no")})),
     ("5.1.6.11.2/msd", flow({UE: both(ecall, drop("Call-Info"))})),
@@ -188,7 +204,8 @@ PLANTED = [
     ("L.3.1.7.3.2/5", flow({UE: both(rlos, drop("Accept-Contact"))})),
     ("L.3.1.7.3.2/6", flow({UE: both(rlos, drop("P-Access-Network-Info"))})),
     ("L.3.1.7.3.2/7", flow({UE: both(rlos, drop("P-Preferred-Identity"))})),
-    ("L.3.1.7.3.2/8", flow({UE: both(rlos, swap("<sip:192.0.2.10>", "<sip:me@example.net;gr=1>"))})),
+    ("L.3.1.7.3.2/8",
+     flow({UE: both(rlos, swap("<sip:192.0.2.10>", "<sip:me@example.net;gr=1>"))})),
     ("L.3.1.7.3.2/9", flow({UE: both(rlos, swap(";rport", ""))})),
     ("L.3.1.7.3.2/10", flow({UE: both(rlos, swap("optional", "required"))})),
     ("L.3.1.7.3.2/11", flow({UE: both(rlos, drop("Geolocation-Routing"))})),
@@ -204,7 +221,8 @@ OPEN = [
     ("5.11.2/11", flow({PCSCF: drop(PAI)}, **DIRECT), "non_dialable_callback = yes", ""),
     ("5.11.2/12", flow(), "cpc = yes", "cpc = no"),
     ("5.11.3/a", flow(attempts=[("east", 503), ("west", 200)],
-                      edits={LRF: put("Contact", f"<{psap('west')}>;q=0.5", f"<{psap('east')}>;q=0.9")}),
+                      edits={LRF: put("Contact", f"<{psap('west')}>;q=0.5",
+                                      f"<{psap('east')}>;q=0.9")}),
      "contact_order = received", "contact_order = q"),
     ("5.11.3/d", flow({LRF: external}), "lrf_location = yes", "lrf_location = no"),
     ("5.11.3/e", flow({LRF: by_reference}), "lrf_location = yes", "lrf_location = no"),
@@ -217,7 +235,8 @@ OPEN = [
 
 def renumbered(sent, number):
     """The same call under another Call-ID."""
-    return [each._replace(message=each.message.set("Call-ID", f"variant-{number}")) for each in sent]
+    return [each._replace(message=each.message.set("Call-ID", f"variant-{number}"))
+            for each in sent]
 
 
 def subscription(subscribe=None, accept=None, notify=None):
@@ -227,7 +246,8 @@ def subscription(subscribe=None, accept=None, notify=None):
 
     def request(method, node, *fields):
         return Message(f"{method} sip:{DOMAIN} SIP/2.0", (
-            ("Via", f"SIP/2.0/UDP {HOSTS[node]};branch=z9hG4bK{method}"), ("From", "<sip:a@b>;tag=1"),
+            ("Via", f"SIP/2.0/UDP {HOSTS[node]};branch=z9hG4bK{method}"),
+            ("From", "<sip:a@b>;tag=1"),
             ("To", "<sip:c@d>"), ("Call-ID", "watch"), ("CSeq", f"1 {method}"),
             ("Event", 'dialog;call-id="call-1@ue.example.net";to-tag=ue1'),
             (VECTOR, 'icid-value=s;orig-ioi="Type 3a"'), *fields))
@@ -237,7 +257,8 @@ def subscription(subscribe=None, accept=None, notify=None):
     answer = first.response(200, "e").set("Expires", "600").set(
         VECTOR, 'icid-value=s;orig-ioi="Type 3a";term-ioi="Type 3b"')
     second = request("NOTIFY", "ecscf", ("Subscription-State", "active"))
-    return call + [sent(1, "lrf", "ecscf", first, subscribe), sent(2, "ecscf", "lrf", answer, accept),
+    return call + [sent(1, "lrf", "ecscf", first, subscribe),
+                   sent(2, "ecscf", "lrf", answer, accept),
                    sent(3, "ecscf", "lrf", second, notify),
                    sent(4, "lrf", "ecscf", second.response(200, "l"), None)]
 
@@ -245,7 +266,8 @@ def subscription(subscribe=None, accept=None, notify=None):
 class Verdicts(Case):
     def assert_no_failures(self, variants, *words):
         names = list(variants)
-        sent = [each for number, name in enumerate(names) for each in renumbered(variants[name], number)]
+        sent = [each for number,
+                name in enumerate(names) for each in renumbered(variants[name], number)]
         calls = self.report(exported(sent), *words)["calls"]
         self.assertGreater(len(calls), len(names) * 0.7)
         self.assertEqual({names[int(call["call_ids"][0][8:])]: failures(call)
@@ -286,7 +308,8 @@ class Verdicts(Case):
         for name in UE, PCSCF, ECSCF, LRF, WEST, "180>pcscf":
             report = self.report(exported(calls, lambda each: each.name == name and int(
                 each.message.all("Call-ID")[0][8:]) or None))
-            self.assertEqual([failures(call) for call in report["calls"] if failures(call)], [], name)
+            self.assertEqual([failures(call) for call in report["calls"] if failures(call)], [],
+                             name)
             self.assertIn("cut short", report["warnings"][-1])
 
     def test_each_planted_fault_is_found_and_nothing_else(self):
@@ -321,7 +344,8 @@ class Verdicts(Case):
                 ("5.11.3/lrf-timeout", flow(lrf=503), "", ""),
                 ("5.12.2/4", flow({LRF: drop(PAI)}), "", "references = tel:+431..tel:+439"),
                 ("5.12.2/6", flow(), "", "location = contact_value")]:
-            self.assertEqual(failures(self.call(played(**options), *self.policy(ecscf, lrf))), {step})
+            self.assertEqual(failures(self.call(played(**options), *self.policy(ecscf, lrf))),
+                             {step})
 
     def test_one_setting_settles_only_itself(self):
         call = self.call(played(), "--set", "ecscf.cpc=yes")
@@ -354,15 +378,17 @@ class Verdicts(Case):
         hidden = {UE: private, WEST: both(no_location, drop(PAI))}
         honour = self.policy("privacy = honour")
         self.assertEqual(failures(self.call(moved({}))), set())
-        self.assertEqual(failures(self.call(moved({"UPDATE>west": no_location}))), {"location-lost"})
+        self.assertEqual(failures(self.call(moved({"UPDATE>west": no_location}))),
+                         {"location-lost"})
         self.assertEqual(failures(self.call(moved(hidden), *honour)), {"5.11.1/privacy"})
         self.assertEqual(
             failures(self.call(moved({**hidden, "UPDATE>west": no_location}), *honour)), set())
 
     def test_extensions_are_noticed_and_never_demanded(self):
         source = swap("<cid:fix@ue.example.net>", "<cid:fix@ue.example.net>;loc-src=192.0.2.1")
-        ack = ('<EmergencyCallData.Control xmlns="urn:ietf:params:xml:ns:EmergencyCallData:control">'
-               '<ack received="true" ref="msd@ue"/></EmergencyCallData.Control>')
+        ack = (
+            '<EmergencyCallData.Control xmlns="urn:ietf:params:xml:ns:EmergencyCallData:control">'
+            '<ack received="true" ref="msd@ue"/></EmergencyCallData.Control>')
         busy = {UE: ecall, "west>ecscf": lambda message: replace(
             message.set("Content-Type", "application/EmergencyCallData.Control+xml"), body=ack)}
         for step, verdict, options in [
@@ -412,9 +438,11 @@ class Directory(Case):
                          [("fail", HOSTS["ecscf"])])
 
     def test_other_right_choices(self):
-        self.assertEqual(self.verdict(position="48.2000 16.3705", **DIRECT), [("pass", HOSTS["ecscf"])])
+        self.assertEqual(self.verdict(position="48.2000 16.3705", **DIRECT),
+                         [("pass", HOSTS["ecscf"])])
         self.assertEqual(self.verdict(**DIRECT, **FAILOVER), [("pass", HOSTS["ecscf"])])
-        self.assertEqual(self.verdict(position=IN_EAST, edits={LRF: by_value}), [("pass", HOSTS["lrf"])])
+        self.assertEqual(self.verdict(position=IN_EAST, edits={LRF: by_value}),
+                         [("pass", HOSTS["lrf"])])
         self.assertEqual(self.verdict(position=IN_EAST, **DIRECT, edits={WEST: swap(
             psap("west"), "sip:esrp.example.org")}), [("not_seen", HOSTS["ecscf"])])
 

@@ -1,4 +1,4 @@
-"""`emcsip check` on captures of the nodes: no failure as they are, and one for each planted fault."""
+"""`emcsip check` on captures of the nodes: no failure as they are, and each planted fault found."""
 
 import json
 import re
@@ -48,7 +48,8 @@ class Capture(Process):
 
 
 def check(net, path, *words):
-    done = subprocess.run([COMMAND, "check", path, "--json", "--psaps", net.folder / "psaps", *words],
+    done = subprocess.run([COMMAND, "check", path, "--json", "--psaps", net.folder / "psaps",
+                           *words],
                           capture_output=True, text=True)
     assert done.returncode in (0, 3), done.stderr
     return json.loads(done.stdout)["calls"]
@@ -118,7 +119,8 @@ def test_capture_of_calls_through_an_eatf_to_borders(net):
         border = net.psap(name)
         net.call(Caller(longitude).hangs_up())
         border.finish()
-    assert_sound(net, capture.finish(), 2, "5.11.2/1 5.11.2/2 5.11.2/4 5.11.2/6b 5.11.2/8 wrong-psap")
+    assert_sound(net, capture.finish(), 2,
+                 "5.11.2/1 5.11.2/2 5.11.2/4 5.11.2/6b 5.11.2/8 wrong-psap")
 
 
 def planted(net, exported, source, destination, start, pattern, replacement):
@@ -146,7 +148,8 @@ def test_capture_with_planted_faults(net):
     net.call(Caller().hangs_up(500))
     west.finish()
     exported = subprocess.run(
-        ["tshark", "-n", "-Q", "-r", capture.finish(), "-U", "OSI layer 7", "-F", "pcap", "-w", "-"],
+        ["tshark", "-n", "-Q", "-r", capture.finish(), "-U", "OSI layer 7", "-F", "pcap", "-w",
+         "-"],
         capture_output=True, check=True).stdout
 
     to_psap, to_lrf = ("ecscf", "west", "INVITE"), ("ecscf", "lrf", "INVITE")

@@ -129,6 +129,12 @@ static int64_t attempt_number(const struct message *hop)
                                                        : -1;
 }
 
+/* RFC 3261 18.1.1: a large request tries TCP first, which takes a branch and shows no message. */
+static bool has_fallen_back_to_udp(const struct message *hop)
+{
+    return hop->seen.bytes.length > 1300 && span_has(values_of(hop->sip, "Via").items[0], "/UDP");
+}
+
 static bool has_request(const struct call *call, const struct message *message)
 {
     EACH (hop, call->hops, call->hop_count)
@@ -141,7 +147,7 @@ bool may_hide_attempts(const struct scene *scene, const struct message *since,
                        const struct message *until)
 {
     const struct call *call = scene->call;
-    int64_t siblings = 0;
+    int64_t branches = 0;
 
     if (since && elapsed_us(since, until) > SHORTEST_TIMER_US)
         return true;
@@ -157,10 +163,11 @@ bool may_hide_attempts(const struct scene *scene, const struct message *since,
 
         if ((is_its_answer || is_its_sequel) && !has_request(call, message))
             return true;
-        siblings += message->is_hop && message->index < until->index && until->is_hop &&
-                    are_siblings(message, until);
+        if (message->is_hop && until->is_hop && message->index <= until->index &&
+            are_siblings(message, until))
+            branches += 1 + has_fallen_back_to_udp(message);
     }
-    return until->is_hop && attempt_number(until) > siblings;
+    return until->is_hop && attempt_number(until) >= branches;
 }
 
 bool is_default_psap(const struct knowledge *knowledge, struct span uri)
