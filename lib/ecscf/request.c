@@ -95,8 +95,8 @@ static const char *not_redirected(const struct ecscf_run *run)
 }
 
 /* Steps 2 to 4 depend on the next hop, so 5 to 6 come before them. The LRF's location goes in
- * before 6b makes it optional, the token of step 9 holds the session timer's terms, and privacy
- * comes after all that could undo it. */
+ * before 6b makes it optional, the token of step 9 holds what step 10 and the session timer saved,
+ * and privacy comes after all that could undo it. */
 static const ecscf_step_list attempt_steps = {
     {STEP_RECOGNISE, recognise_emergency, NULL},
     {STEP_REJECT, reject_other_request, retrying},
@@ -133,8 +133,8 @@ static const ecscf_step_list attempt_steps = {
     {STEP_VOID, be_void, NULL},
     {STEP_IBCF, route_through_ibcf, asking_lrf},
     {STEP_SESSION_TIMER, request_session_timer, NULL},
-    {STEP_RECORD_ROUTE, record_route, asking_lrf},
     {STEP_SAVE_DIALOG, save_dialog, asking_lrf},
+    {STEP_RECORD_ROUTE, record_route, asking_lrf},
     {STEP_DISCOVERY_OFFER, note_discovery_offer, asking_lrf},
     {STEP_CALLBACK, assert_callback_number, NULL},
     {STEP_CPC_OLI, mark_cpc_and_oli, asking_lrf},
@@ -223,7 +223,7 @@ static void handle_initial(struct ecscf_run *run)
     const struct sip *request = &run->request->sip;
     const bool is_same = is_of_call(&run->call, request) && has_first_cseq(&run->call, request);
 
-    if (is_same && run->call.dialog.psap_count)
+    if (is_same && run->call.dialog.psap_count && sip_is(request, "INVITE"))
         RUN_STEPS(run, repetition_steps);
     if (run->base.stopped)
         return;

@@ -14,8 +14,6 @@ struct report {
     struct arena arena;
 };
 
-enum { MOST_STEPS_IN_A_RUN = 72 };
-
 static struct report *report_of(emcsip_result *result)
 {
     return (struct report *)result;
@@ -199,34 +197,19 @@ void run_wake_at(struct run *run, int64_t due_ms)
     run->result->timer = due_ms == EMCSIP_NEVER ? EMCSIP_TIMER_STOP : EMCSIP_TIMER_ARM;
 }
 
-const char *run_enter_step(struct run *run, enum step step)
+const char *run_enter_selected(struct run *run, enum step step)
 {
-    const bool is_selected = run->is_selective && run->selected->has[step];
-    const bool bystander = run->is_selective && !is_selected;
+    const bool bystander = !run->selected->has[step];
 
     run->only_was_met |= step == run->only;
     if (run->stopped)
         return run->stopped;
-    if (run->policy->skipped.has[step] && !is_selected)
-        return "the host performs this step itself";
+    if (bystander && run->policy->skipped.has[step])
+        return HOSTS_OWN_STEP;
     if (bystander && !step_decides(step))
         return "another step is being applied alone";
-    run->draft.step = step_id(step);
     run->draft.muted = bystander && run->draft.source;
     return NULL;
-}
-
-void run_leave_step(struct run *run, enum step step, struct outcome outcome)
-{
-    if (run->draft.muted && outcome.applied)
-        outcome = skipped("another step is being applied alone; this one only decided");
-    run->draft.muted = false;
-    run->draft.step = NULL;
-    if (run->result->step_count < MOST_STEPS_IN_A_RUN)
-        run->steps[run->result->step_count++] =
-            (emcsip_step_report){step_id(step), outcome.applied, outcome.reason};
-    else
-        run->status = EMCSIP_ERR_LIMIT;
 }
 
 static void write_message(struct run *run)

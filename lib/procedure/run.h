@@ -112,13 +112,38 @@ void run_wake_at(struct run *run, int64_t due_ms);
             const char *why_ = run_enter_step(&(run)->base, (list)[i_].step);                      \
             if (!why_ && (list)[i_].unless)                                                        \
                 why_ = (list)[i_].unless(run);                                                     \
-            run_leave_step(&(run)->base, (list)[i_].step,                                          \
-                           why_ ? skipped(why_) : (list)[i_].apply(run));                          \
+            run_leave_step(&(run)->base, why_ ? skipped(why_) : (list)[i_].apply(run));            \
         }                                                                                          \
     } while (0)
 
-/* Says why the step is not to run, or returns NULL. */
-const char *run_enter_step(struct run *run, enum step step);
-void run_leave_step(struct run *run, enum step step, struct outcome outcome);
+enum { MOST_STEPS_IN_A_RUN = 72 };
+
+#define HOSTS_OWN_STEP "the host performs this step itself"
+
+/* These two say why the step is not to run, or return NULL. */
+const char *run_enter_selected(struct run *run, enum step step);
+
+static inline const char *run_enter_step(struct run *run, enum step step)
+{
+    run->draft.step = step_id(step);
+    if (run->is_selective)
+        return run_enter_selected(run, step);
+    if (run->stopped)
+        return run->stopped;
+    return run->policy->skipped.has[step] ? HOSTS_OWN_STEP : NULL;
+}
+
+static inline void run_leave_step(struct run *run, struct outcome outcome)
+{
+    if (run->draft.muted && outcome.applied)
+        outcome = skipped("another step is being applied alone; this one only decided");
+    if (run->result->step_count < MOST_STEPS_IN_A_RUN)
+        run->steps[run->result->step_count++] =
+            (emcsip_step_report){run->draft.step, outcome.applied, outcome.reason};
+    else
+        run->status = EMCSIP_ERR_LIMIT;
+    run->draft.muted = false;
+    run->draft.step = NULL;
+}
 
 #endif

@@ -286,6 +286,15 @@ CASE(a_diverted_psaps_calls_go_to_the_other_until_that_is_undone)
     assert_text(peers(), "sip:a@p down;");
 }
 
+CASE(a_test_call_is_not_diverted_to_a_call_taker)
+{
+    keep_health();
+    rig.test_psaps[0] = "sip:a@p";
+    assert_ok(divert("sip:a@p", "sip:b@p"));
+    route(request_with("INVITE", "urn:service:test.sos", "", ""));
+    assert_text(rig.result->psap, "sip:a@p");
+}
+
 CASE(a_diversion_that_would_lose_calls_is_refused)
 {
     keep_health();

@@ -465,3 +465,16 @@ CASE(the_hosts_location_steers_the_lrf)
         assert_lacks(rig.result->message, "Routing: yes");
     }
 }
+
+CASE(routing_is_allowed_only_if_the_lrf_says_so)
+{
+    static const char *const redirects[] = {"Contact: <sip:a@p?Geolocation=%3Chttps://lrf/1%3E>\n",
+                                            "Contact: <sip:a@p>\nGeolocation: <https://lrf/1>\n"};
+
+    EACH (redirects, i) {
+        go_to_lrf(invite(""));
+        respond(300, redirects[i]);
+        assert_contains(header("Geolocation"), "<https://lrf/1>");
+        assert_header("Geolocation-Routing", NULL);
+    }
+}

@@ -280,3 +280,69 @@ CASE(an_answered_call_of_version_1_goes_on_to_its_end)
     time_out();
     assert_action(NONE);
 }
+
+static const char *sample_block(const char **rest, size_t *left, size_t *size)
+{
+    const char *block = *rest;
+    emcsip_state_kind kind;
+
+    assert_ok(emcsip_state_check(block, *left, &kind, size, NULL));
+    *rest += *size;
+    *left -= *size;
+    return block;
+}
+
+/* The LRF named a, b and c, all with the reference +200. a was silent, and b rings. */
+CASE(a_call_of_version_2_goes_on_in_the_middle_of_its_search)
+{
+    load("v2/ringing");
+    assert_text(history(), "sip:lrf redirected 300;sip:a@p no_response 0;sip:b@p open 180;");
+    assert_text(record().reference, "tel:+200");
+    give_up();
+    assert_string_equal(first_line(), "INVITE sip:c@p SIP/2.0");
+    assert_header("P-Asserted-Identity", "<tel:+200>");
+
+    load("v2/answered");
+    assert_text(record().psap, "sip:b@p");
+    assert_ok(emcsip_ecscf_release(rig.policy, host(), rig.call, EMCSIP_PARTY_PSAP, result()));
+    assert_string_equal(first_line(), "BYE sip:desk@p SIP/2.0");
+    assert_header("CSeq", "8 BYE");
+}
+
+/* a is down and b diverted to x; the chat "one" is with the default PSAP. */
+CASE(health_and_chats_of_version_2_open)
+{
+    size_t left;
+    size_t size;
+    const char *rest = owned(read_source_file("tests/ecscf/v2/shared.state", &left), free);
+    const char *block = sample_block(&rest, &left, &size);
+
+    assert_ok(emcsip_health_load(NULL, NULL, block, size, &rig.host.health, NULL));
+    block = sample_block(&rest, &left, &size);
+    assert_ok(emcsip_chats_load(NULL, NULL, 9, block, size, &rig.host.chats, NULL));
+    rig.psaps[0] = "sip:a@p";
+    rig.psaps[1] = "sip:b@p";
+    route(request_with(
+        "MESSAGE", "urn:service:sos",
+        "Call-Info: <urn:emergency:uid:callid:one:app.example>;purpose=EmergencyCallData.CallId\n",
+        ""));
+    assert_header("Route", DEFAULT_ROUTE);
+    respond(404, "");
+    assert_header("Route", "<sip:x@p;lr>");
+    emcsip_health_free(rig.host.health);
+    emcsip_chats_free(rig.host.chats);
+}
+
+/* Nodes of two releases serve one dialog during an upgrade. */
+CASE(a_token_of_release_0_2_opens)
+{
+    static const char key[] = "0123456789abcdef-first";
+
+    rig.host.token_key = key;
+    rig.host.token_key_size = sizeof key - 1;
+    rig.host.token = owned(read_source_file("tests/ecscf/v2/token", NULL), free);
+    route(in_dialog("BYE", true, ""));
+    assert_applied("5.11.2/token");
+    assert_hop(PSAP);
+    assert_lacks(rig.result->message, "alice");
+}

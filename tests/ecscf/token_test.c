@@ -165,6 +165,22 @@ CASE(a_token_hides_the_caller)
     assert_true(strlen(rig.result->token) < 80);
 }
 
+CASE(a_token_gives_a_private_caller_its_contact_back)
+{
+    use_key(KEY);
+    set("ecscf.privacy=honour");
+    stateless(invite("Privacy: id\nContact: <sip:+4312345@192.0.2.10>\n"));
+    assert_header("Contact", "<sip:192.0.2.10>");
+    stateless(message("BYE sip:192.0.2.10 SIP/2.0\nRoute: %s\nFrom: " PSAP "\nTo: " ALICE
+                      "\nCall-ID: call@ue\nCSeq: 1 BYE\n\n",
+                      header("Record-Route")));
+    assert_string_equal(first_line(), "BYE sip:+4312345@192.0.2.10 SIP/2.0");
+    assert_header("To", ALICE);
+
+    stateless(invite(format("Privacy: id\nContact: <sip:%0600d@192.0.2.10>\n", 0)));
+    assert_true(strlen(rig.result->token) < 150);
+}
+
 CASE(a_from_that_is_too_long_to_seal_loses_its_name)
 {
     private_call();

@@ -179,3 +179,161 @@ CASE(so_it_is_off_the_beaten_path)
     fail_each(copy_pidf);
     fail_each(decode);
 }
+
+enum errand {
+    ROUTE,
+    TIME_OUT,
+    ANSWER,
+    STRAY,
+    STATELESS,
+    STANDING,
+    ABANDON,
+    DIVERT,
+    REPORT,
+    POLL,
+    COPY_SHARED,
+    LOAD_VERSION_1
+};
+
+static const char *old_call;
+static size_t old_call_size;
+
+static emcsip_status copy_shared(void)
+{
+    emcsip_health *health = NULL;
+    emcsip_chats *chats = NULL;
+    void *bytes[2] = {NULL};
+    size_t size;
+    emcsip_status status = emcsip_health_save(rig.host.health, &bytes[0], &size);
+
+    if (status == EMCSIP_OK)
+        status = emcsip_health_load(NULL, NULL, bytes[0], size, &health, NULL);
+    if (status == EMCSIP_OK)
+        status = emcsip_chats_save(rig.host.chats, &bytes[1], &size);
+    if (status == EMCSIP_OK)
+        status = emcsip_chats_load(NULL, NULL, 9, bytes[1], size, &chats, NULL);
+    emcsip_chats_free(chats);
+    emcsip_health_free(health);
+    emcsip_free(bytes[0]);
+    emcsip_free(bytes[1]);
+    return status;
+}
+
+static emcsip_status run_errand(enum errand errand, emcsip_result **made)
+{
+    const emcsip_host *host = &rig.host;
+    emcsip_call *loaded = NULL;
+    emcsip_standing standing;
+    emcsip_status status;
+
+    /* clang-format off */
+    switch (errand) {
+    case ROUTE: return emcsip_ecscf_request(rig.policy, host, rig.call, subject, made);
+    case TIME_OUT: return emcsip_ecscf_timeout(rig.policy, host, rig.call, rig.request, made);
+    case ANSWER: return emcsip_ecscf_response(rig.policy, host, rig.call, rig.request, subject, made);
+    case STRAY: return emcsip_ecscf_stray(rig.policy, host, rig.call, subject, made);
+    case STATELESS: return emcsip_ecscf_stateless(rig.policy, host, subject, made);
+    case STANDING: return emcsip_ecscf_standing(rig.policy, host, NULL, subject, &standing);
+    case ABANDON: return emcsip_call_abandon(host, rig.call, 500);
+    case DIVERT: return emcsip_health_divert(rig.policy, host, "sip:b@p", "sip:c@p", NULL);
+    case REPORT: return emcsip_health_report(rig.policy, host, "sip:x@p", false);
+    case POLL: return emcsip_health_poll(rig.policy, host, made);
+    case COPY_SHARED: return copy_shared();
+    default: status = emcsip_call_load(NULL, old_call, old_call_size, &loaded, NULL);
+    }
+    /* clang-format on */
+    emcsip_call_free(loaded);
+    return status;
+}
+
+static struct snapshot saved_call(void)
+{
+    void *bytes;
+    size_t size;
+
+    assert_ok(emcsip_call_save(rig.call, &bytes, &size));
+    return (struct snapshot){owned(bytes, emcsip_free), size};
+}
+
+/* Health and chats forget what they have no memory for, and the call goes on. So a run may succeed
+ * although an allocation has failed; it is then made again from the call as it was. */
+static void fail_each_of(enum errand errand, const emcsip_message *message)
+{
+    const struct snapshot before = saved_call();
+
+    subject = message;
+    for (long allocation = 0;; allocation++) {
+        emcsip_result **made = result();
+
+        until_failure = allocation;
+        const emcsip_status status = run_errand(errand, made);
+        if (!struck()) {
+            assert_ok(status);
+            assert_true(allocation > 0);
+            return;
+        }
+        if (status == EMCSIP_OK) {
+            assert_non_null(*made);
+            emcsip_call_free(rig.call);
+            assert_ok(emcsip_call_load(NULL, before.bytes, before.size, &rig.call, NULL));
+        } else {
+            assert_int_equal(status, EMCSIP_ERR_MEMORY);
+        }
+        assert_same(saved_call(), before);
+    }
+}
+
+CASE(so_it_is_with_health_tokens_lookups_and_chats)
+{
+    static const emcsip_fetched located = {.size = sizeof located,
+                                           .kind = EMCSIP_FETCH_HELD,
+                                           .status = 200,
+                                           .url = "https://lis/1",
+                                           .body = LRF_PIDF,
+                                           .body_size = sizeof LRF_PIDF - 1};
+    static const emcsip_fetched *const fetched[] = {&located};
+
+    set("ecscf.privacy=honour\necscf.lrf=sip:lrf\necscf.fe_address=e\nlookup.location_hosts=lis\n"
+        "lookup.lost_servers=http://lost\necscf.provider_name=A\necscf.provider_contact=tel:+1");
+    assert_ok(emcsip_health_new(NULL, NULL, &rig.host.health));
+    assert_ok(emcsip_chats_new(NULL, NULL, 9, &rig.host.chats));
+    rig.host.token_key = "0123456789abcdef";
+    rig.host.token_key_size = 16;
+    rig.host.can_fetch = true;
+    rig.request = invite("Privacy: user\nGeolocation: <https://lis/1>\nGeolocation-Routing: yes\n");
+
+    fail_each_of(DIVERT, NULL);
+    fail_each_of(REPORT, NULL);
+    fail_each_of(ROUTE, rig.request);
+    assert_action(FETCH);
+    rig.host.fetched = fetched;
+    rig.host.fetched_count = 1;
+    fail_each_of(ROUTE, rig.request);
+    fail_each_of(ANSWER,
+                 response_to(rig.request, 300,
+                             "Contact: <sip:a@p?P-Asserted-Identity=tel:+2>, <sips:b@p>\n", ""));
+    fail_each_of(TIME_OUT, NULL);
+    fail_each_of(TIME_OUT, NULL);
+    rig.host.token = rig.result->token;
+    fail_each_of(STRAY, response_to(rig.request, 200, "", ""));
+    new_call();
+    fail_each_of(STANDING, in_dialog("BYE", false, ""));
+    fail_each_of(ROUTE, subject);
+    assert_state(TERMINATED);
+
+    fail_each_of(
+        STATELESS,
+        request_with("MESSAGE", "tel:112",
+                     "Call-Info: <urn:emergency:uid:callid:1:a>;purpose=EmergencyCallData.CallId\n",
+                     ""));
+    fail_each_of(ROUTE, subject);
+    fail_each_of(ABANDON, NULL);
+    wait_s(5);
+    fail_each_of(POLL, NULL);
+    assert_action(FORWARD);
+    fail_each_of(COPY_SHARED, NULL);
+    old_call = owned(read_source_file("tests/ecscf/v1/answered.state", &old_call_size), free);
+    fail_each_of(LOAD_VERSION_1, NULL);
+    emcsip_health_free(rig.host.health);
+    emcsip_chats_free(rig.host.chats);
+}

@@ -9,10 +9,11 @@ enum {
     LIFETIME_H = 72,
     CHECK_SIZE = 8,
     LONGEST_NUMBER = 32,
-    FROM_STEP = 32, /* From is padded to a multiple, so that its length tells little */
-    LONGEST_FROM = 8 * FROM_STEP,
+    LONGEST_FROM = 256,
+    LONGEST_CONTACT = 255,
+    PADDING = 32, /* the two together are a multiple, so that their length tells little */
     FIXED_SIZE = 24,
-    LONGEST_TOKEN = CHECK_SIZE + FIXED_SIZE + LONGEST_NUMBER + LONGEST_FROM,
+    LONGEST_TOKEN = CHECK_SIZE + FIXED_SIZE + LONGEST_NUMBER + LONGEST_FROM + 1 + LONGEST_CONTACT,
     MOST_TRIED = 8
 };
 
@@ -87,13 +88,22 @@ static struct text from_to_seal(struct arena *arena, const struct caller *caller
     return bare.length <= LONGEST_FROM ? bare : NO_TEXT;
 }
 
+/* From and the Contact URI, a line each, as far as privacy keeps them from the PSAP. */
+static struct text addresses_to_seal(struct arena *arena, const struct caller *caller)
+{
+    if (!caller->privacy)
+        return NO_TEXT;
+    return JOIN(arena, from_to_seal(arena, caller), TEXT("\n"),
+                caller->contact.length <= LONGEST_CONTACT ? caller->contact : NO_TEXT);
+}
+
 struct text token_write(struct run *run, const struct call *call, unsigned attempt, emcsip_hop hop)
 {
     const struct keys keys =
         keys_for(run->arena, (struct text){run->host->token_key, run->host->token_key_size},
                  call->identity.call_id, call->caller.tag);
     const struct text number = text_head(call->request.number, LONGEST_NUMBER);
-    const struct text from = from_to_seal(run->arena, &call->caller);
+    const struct text addresses = addresses_to_seal(run->arena, &call->caller);
     char bytes[LONGEST_TOKEN] = {0};
     char *end = bytes + CHECK_SIZE;
     struct buffer hex = buffer_in(run->arena);
@@ -107,7 +117,7 @@ struct text token_write(struct run *run, const struct call *call, unsigned attem
     end = put(
         end, (unsigned)call->request.is_invite << 6 | (unsigned)hop << 3 | call->caller.privacy, 1);
     end = put_text(put(end, number.length, 1), number);
-    end = put_text(end, from) + (0 - from.length) % FROM_STEP;
+    end = put_text(end, addresses) + (0 - addresses.length) % PADDING;
 
     put(bytes, hash_keyed(keys.check, text_between(bytes + CHECK_SIZE, end)), CHECK_SIZE);
     apply_stream(keys.stream, bytes, (size_t)(end - bytes));
@@ -128,13 +138,14 @@ static bool read_content(struct run *run, struct text content, struct token *tok
 
     const unsigned flags = (unsigned)take(&content, 1);
     const size_t number_length = (size_t)take(&content, 1);
-    struct text from = text_skip(content, number_length);
+    struct text rest = text_skip(content, number_length);
 
     token->privacy = flags & PRIVACY_ALL;
     token->hop = (emcsip_hop)(flags >> 3 & 7);
     token->is_invite = flags >> 6 & 1;
     token->number = arena_copy(run->arena, text_head(content, number_length));
-    token->from = arena_copy(run->arena, text_cut(&from, '\0'));
+    token->from = arena_copy(run->arena, text_cut(&rest, '\n'));
+    token->contact = arena_copy(run->arena, text_cut(&rest, '\0'));
     return version == VERSION && run->host->now_ms / HOUR_MS - hour <= LIFETIME_H;
 }
 

@@ -20,7 +20,8 @@ struct token {
     unsigned privacy;
     bool is_invite;
     struct text number;
-    struct text from; /* only if privacy hides it */
+    struct text from; /* these two only if privacy hides them */
+    struct text contact;
     bool from_caller; /* not sealed: whether the caller's tag was found in From */
 };
 

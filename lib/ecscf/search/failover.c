@@ -1,6 +1,7 @@
 /* 5.11.3: whether another attempt follows one that has failed, and at whom. */
 #include "ecscf/ecscf.h"
 
+#include "base/date.h"
 #include "ecall/carriage.h"
 
 /* How long an attempt whose timer has fired may still be answered. A silent one has until its
@@ -15,7 +16,7 @@ static int64_t answerable_until_ms(const struct ecscf_run *run)
     if (run->base.policy->ecscf.last_psap_timeout_ms ||
         run->base.host->now_ms < attempt->deadline_ms)
         return 0;
-    return attempt->started_ms + (int64_t)TRANSACTION_S * 1000;
+    return earlier(attempt->started_ms, LATEST_TIME_MS) + (int64_t)TRANSACTION_S * 1000;
 }
 
 /* An attempt is not given up for nobody, nor a ringing phone for a PSAP that is down. */

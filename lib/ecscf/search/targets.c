@@ -130,11 +130,14 @@ static void merge(struct target *kept, const struct target *repeated)
     }
 }
 
-/* A diversion that cannot be followed under today's policy is as none. */
+/* A diversion that cannot be followed under today's policy is as none. A test call follows none,
+ * since it may lead to a call taker. */
 static void consider(struct ecscf_run *run, struct candidates *all, struct target target,
                      struct uri uri)
 {
-    const struct text diverted = target.is_lrf ? NO_TEXT : health_diversion(&run->base, target.uri);
+    const struct text diverted = target.is_lrf || run->call.request.is_test
+                                     ? NO_TEXT
+                                     : health_diversion(&run->base, target.uri);
 
     if (diverted.length) {
         const struct uri other = uri_parse(diverted);
