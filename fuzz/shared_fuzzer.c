@@ -21,7 +21,9 @@ static void pass_on(const emcsip_host *host, const emcsip_message *message)
 
     MUST(emcsip_message_status(message) ? emcsip_ecscf_stray(policy, host, NULL, message, &result)
                                         : emcsip_ecscf_stateless(policy, host, message, &result));
-    emcsip_message_free(check_result(result, result->edit_count ? message : NULL));
+
+    const bool is_edit = result->status == emcsip_message_status(message); /* else built afresh */
+    emcsip_message_free(check_result(result, is_edit ? message : NULL));
     emcsip_result_free(result);
 }
 

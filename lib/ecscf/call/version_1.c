@@ -136,7 +136,7 @@ static void convert_attempts(struct loader *loader, const struct old_call *old,
             search->answered_by = (uint32_t)i + 1;
         ARENA_APPEND(&loader->arena, attempts, search->attempt_count, attempt);
     }
-    if (search->answered_by && !loader->arena.failed)
+    if (attempts && search->answered_by && !loader->arena.failed)
         attempts[search->answered_by - 1].end = EMCSIP_ATTEMPT_ANSWERED;
     search->attempts = attempts;
 }

@@ -160,7 +160,7 @@ void end_attempt(struct ecscf_run *run)
     attempt->end = end_of(run);
     attempt->ended_ms = run->base.host->now_ms;
     attempt->status = run->response ? (uint32_t)status_of(run) : attempt->status;
-    if (attempt->end == EMCSIP_ATTEMPT_REDIRECTED)
+    if (run->response && attempt->end == EMCSIP_ATTEMPT_REDIRECTED)
         attempt->redirect = hash_digest(0, run->response->bytes);
     if (attempt->end == EMCSIP_ATTEMPT_ANSWERED && !is_settled(&run->call))
         run->call.search.answered_by = run->attempt_number;
