@@ -1,6 +1,7 @@
 unit_tests += [
   'ecscf/chat',
   'ecscf/dialog',
+  'ecscf/edges',
   'ecscf/failover',
   'ecscf/health',
   'ecscf/kinds',
