@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Usage: tests/run.sh [unit|asan|tsan|coverage|package|kamailio]...
-# Installs what is missing, builds, and runs those groups of tests; by default all of them.
+# Usage: tests/run.sh [unit|asan|tsan|coverage|package|kamailio|toolchains|debian]...
+# Installs what is missing, builds, and runs those groups of tests; by default all but the last two.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source examples/common/setup.sh
@@ -20,12 +20,9 @@ unit() {
   configure build "${everything[@]}" && quietly ninja -C build && run_tests build
 }
 
-# This build also counts lines, since its arenas let every allocation fail.
 asan() {
   configure build-asan "${everything[@]}" -Dbuildtype=debug -Db_sanitize=address,undefined \
-    -Db_lundef=false -Db_coverage=true -Dc_args=-fprofile-update=atomic &&
-    quietly ninja -C build-asan &&
-    find build-asan -name '*.gcda' -delete && run_tests build-asan
+    -Db_lundef=false && quietly ninja -C build-asan && run_tests build-asan
 }
 
 # Address randomisation is off, since ThreadSanitizer cannot start under that of recent kernels.
@@ -37,22 +34,33 @@ tsan() {
     run_tests build-tsan flows/purity directory/threads
 }
 
+# A build of its own, since a sanitizer's checks would count as branches. Its arenas let every
+# allocation fail. The long tests are left out: they sample, and add time but no branch.
 coverage() {
-  gcovr --root . --filter lib/ --fail-under-line 95 --print-summary --txt build-asan/coverage.txt \
-    build-asan/lib | grep '^lines'
+  local tests
+  configure build-coverage "${everything[@]}" -Dbuildtype=plain -Db_coverage=true -Darchives=disabled \
+    -Dc_args='-fprofile-update=atomic -DSANITIZED_ADDRESSES' && ninja -C build-coverage &&
+    find build-coverage -name '*.gcda' -delete || return
+  mapfile -t tests < <(meson test -C build-coverage --list | awk '{ print $NF }' |
+    grep -vE '^(explore|check|proxy)/|simulation|survey')
+  meson test -C build-coverage --no-rebuild "${tests[@]}" &&
+    gcovr --root . --filter lib/ --fail-under-line 95 --fail-under-branch 92 --branches -j 2 \
+      --txt build-coverage/branches.txt --print-summary build-coverage/lib |
+    tee build-coverage/summary.txt
 }
 
 groups=("$@")
 ((${#groups[@]})) || groups=(unit asan tsan coverage package kamailio)
-need "${build_packages[@]}" libcmocka-dev python3 locales-all gcovr
+need "${build_packages[@]}" libcmocka-dev python3 locales-all gcovr tshark chromium
 for group in "${groups[@]}"; do
   case $group in
   unit | asan | tsan) include "$group" ;;
   coverage)
     check coverage coverage
-    grep '^TOTAL' build-asan/coverage.txt | awk '{ print "     " $3 " of " $2 " lines of lib/" }' || true
+    sed -n 's/^\(lines\|branches\)/     &/p' build-coverage/summary.txt || true
     ;;
   package | kamailio) include "tests/$group/run.sh" ;;
+  toolchains | debian) include "tests/package/$group.sh" ;;
   *)
     sed -n 's/^# \(Usage.*\)/\1/p' tests/run.sh >&2
     exit 2

@@ -77,12 +77,12 @@ static void print_help(FILE *stream)
     (void)fputs("\n"
                 "  --policy FILE             an INI file; see emcsip keys\n"
                 "  --set SECTION.KEY=VALUE   repeatable; overrides the file\n"
-                "  --psaps FILE              GeoJSON or CSV; repeatable\n"
+                "  --psaps FILE              GeoJSON, CSV or a compiled directory; repeatable\n"
                 "  --state FILE              calls, subscriptions and pool; made if absent\n"
                 "  --location FILE           a PIDF-LO that the host looked up\n"
                 "  --json                    print one JSON object\n"
                 "  --changes                 also report the lines that changed\n"
-                "  --only STEP               apply this step alone\n"
+                "  --only STEP[,STEP...]     apply these steps alone\n"
                 "  --now MS                  the time since 1970, in place of the clock\n"
                 "  --attempt N               the attempt that a response or timeout is of\n"
                 "  --source HOST[:PORT]      where a SUBSCRIBE came from\n"
@@ -98,7 +98,7 @@ static void print_help(FILE *stream)
     (void)fputs("  --help, --version\n\n"
                 "A FILE of - is standard input. The outgoing message goes to standard output, and\n"
                 "the report to standard error. Exit 0: a result. 1: unreadable input. 2: wrong\n"
-                "usage or policy.\n",
+                "usage or policy. 3: a check found a failure.\n",
                 stream);
 }
 

@@ -8,6 +8,8 @@ source examples/common/setup.sh
 
 need "${build_packages[@]}" libcmocka-dev
 configure build-release -Dbuildtype=release -Ddirectory=enabled -Dtests=enabled
-quietly ninja -C build-release tests/bench/core_bench tests/bench/directory_bench
+quietly ninja -C build-release tests/bench/{core,held,lost,directory}_bench
 build-release/tests/bench/core_bench "$message"
-EMCSIP_SHARED=../shared build-release/tests/bench/directory_bench
+build-release/tests/bench/held_bench
+build-release/tests/bench/lost_bench
+EMCSIP_SHARED=${EMCSIP_SHARED:-../shared} build-release/tests/bench/directory_bench

@@ -36,7 +36,9 @@ class Manual(Case):
 
     def test_the_man_page_has_each_verb_and_option(self):
         page = re.sub(r"\\f.", "", text("doc/emcsip.1")).replace("\\-", "-")
-        words = re.findall(r"(?m)^  ((?:ecscf |lrf |ue )?[a-z-]+)", run("--help").stdout.decode())
+        page = re.sub(r'(?m)^\.B[IR]? "?', "", page)
+        words = re.findall(r"(?m)^  ((?:ecscf |lrf |ue |directory )?[a-z-]+)",
+                           run("--help").stdout.decode())
         self.assertGreater(len(words), 30)
         self.assertEqual([each for each in words if f"\n{each}" not in page], [])
 

@@ -3,7 +3,7 @@ foreach file : run_command('sh', '-c', 'ls *_test.py', check: true).stdout().spl
   test(
     'cli/' + name,
     find_program('python3'),
-    args: ['-B', files(file)],
+    args: ['-B', files(file), '-v'],
     depends: emcsip_command,
     env: test_variables + {
       'EMCSIP_COMMAND': emcsip_command.full_path(),

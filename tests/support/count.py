@@ -4,6 +4,12 @@ import pathlib
 import re
 import sys
 
+
+def why_skipped(output):
+    reasons = set(re.findall(r"skipped '(.*)'", output))
+    return "; ".join(sorted(reasons)) or "no outside data (see doc/testing.md)"
+
+
 passed = failed = skipped = 0
 for line in (pathlib.Path(sys.argv[1]) / "meson-logs/testlog.json").read_text().splitlines():
     test = json.loads(line)
@@ -14,8 +20,11 @@ for line in (pathlib.Path(sys.argv[1]) / "meson-logs/testlog.json").read_text().
         skips = int(left_out[1] or left_out[2]) if left_out else 0
         passed += (int(cases[1] or cases[2]) if cases else 1) - skips
         skipped += skips
+        if skips:
+            print(f"skip {skips} of {test['name']}: {why_skipped(output)}")
     elif test["result"] == "SKIP":
         skipped += 1
+        print(f"skip {test['name']}: {why_skipped(output)}")
     else:
         print(output[-20000:], f"FAIL {test['name']}", sep="\n")
         failed += 1
