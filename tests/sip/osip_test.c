@@ -389,3 +389,53 @@ CASE(a_failure_in_place_leaves_the_message_as_it_was)
     assert_true(failures > 2);
     assert_string_equal(text_of_osip(sip), text_of_osip(to_osip()));
 }
+
+CASE(a_compressed_body_goes_through_libosip2_as_it_came)
+{
+    /* "v=0\r\n" as a stored deflate block. */
+    static const char bytes[] =
+        "INVITE tel:112 SIP/2.0\r\nContent-Type: application/sdp\r\nContent-Encoding: "
+        "deflate\r\nContent-Length: 10\r\n\r\n\1\5\0\xfa\xffv=0\r\n";
+    const emcsip_message *request = wire(bytes, sizeof bytes - 1);
+    osip_message_t *sip = parsed(request);
+    size_t size;
+
+    route(request);
+    assert_memory_equal(emcsip_message_body(printed(to_osip()), &size), bytes + sizeof bytes - 11,
+                        10);
+    start_over();
+    route(copied(sip));
+    assert_ok(emcsip_result_apply(rig.result, rig.request, sip));
+    assert_memory_equal(emcsip_message_body(printed(sip), &size), bytes + sizeof bytes - 11, 10);
+    assert_int_equal(size, 10);
+}
+
+/* An untyped field needs none of libosip2's parsers, so there every allocation can fail. */
+static long blocks_left;
+
+static void *failing_malloc(size_t size)
+{
+    return blocks_left-- == 0 ? NULL : malloc(size);
+}
+
+CASE(a_failure_while_untyped_fields_are_made_is_an_error)
+{
+    osip_message_t *sip = parsed(invite("P-Charging-Vector: icid-value=i;orig-ioi=x\n"));
+    const char *before = text_of_osip(sip);
+    long turn = 0;
+
+    set("ecscf.lrf=sip:lrf");
+    rig.host.only_step = "5.11.3/1";
+    route(copied(sip));
+    for (emcsip_status status = EMCSIP_ERR_MEMORY; status != EMCSIP_OK; turn++) {
+        assert_int_equal(status, EMCSIP_ERR_MEMORY);
+        osip_message_force_update(sip);
+        assert_string_equal(text_of_osip(sip), before);
+        blocks_left = turn;
+        osip_set_allocators(failing_malloc, realloc, free);
+        status = emcsip_result_apply(rig.result, rig.request, sip);
+        osip_set_allocators(NULL, NULL, NULL);
+    }
+    assert_true(turn > 4);
+    assert_contains(text_of_osip(sip), "Type 3");
+}

@@ -1,4 +1,5 @@
 unit_tests += [
+  'ue/faults',
   'ue/info',
   'ue/invite',
   'ue/registered',
