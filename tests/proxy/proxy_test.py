@@ -162,8 +162,8 @@ class Proxy(unittest.TestCase):
         self.caller.send("no SIP at all")
         for status, request in (
                 (403, self.request("MESSAGE", "sip:bob@b", "<sip:bob@b>", 1, branch="a")),
-                (481, self.request("BYE", self.first.uri, "<sip:b>;tag=x", 2, branch="b")),
-                (483, self.request("MESSAGE", "urn:service:sos", "<sip:b>", 3, "", "", "c", 0))):
+                (481, self.request("BYE", self.first.uri, "<sip:a@b>;tag=x", 2, branch="b")),
+                (483, self.request("MESSAGE", "urn:service:sos", "<sip:a@b>", 3, "", "", "c", 0))):
             self.caller.send(request)
             self.caller.expect(f"SIP/2.0 {status}")
         self.assertIsNone(self.first.next(0.1))
