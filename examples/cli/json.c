@@ -84,8 +84,8 @@ static json_t *evidence_of(const emcsip_result *result)
 static json_t *fetch_as_json(const emcsip_fetch *fetch)
 {
     return json_pack("{s:s, s:s, s:o, s:s?, s:s?, s:s?, s:I, s:I}", "kind",
-                     fetch->kind == EMCSIP_FETCH_HELD ? "held" : "lost", "method", fetch->method,
-                     "url", text_or_null(fetch->url), "content_type", fetch->content_type, "accept",
+                     emcsip_fetch_kind_name(fetch->kind), "method", fetch->method, "url",
+                     text_or_null(fetch->url), "content_type", fetch->content_type, "accept",
                      fetch->accept, "body", fetch->body, "max_size", (json_int_t)fetch->max_size,
                      "timeout_ms", (json_int_t)fetch->timeout_ms);
 }

@@ -32,7 +32,7 @@ static uint32_t number_after(struct text urn, const char *label)
 {
     uint64_t number = 0;
 
-    while (urn.at)
+    while (urn.length)
         if (text_is(text_cut(&urn, ':'), label))
             break;
     text_to_number(text_cut(&urn, ':'), UINT32_MAX, &number);

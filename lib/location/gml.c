@@ -128,7 +128,7 @@ static bool has_mislabelled_degrees(struct reader *reader)
         const struct text unit = xml_attribute(child, "uom");
         double value;
 
-        if (!unit.length ||
+        if (!child || !unit.length ||
             !quantity_read(reader->arena, child->text, &value, &reader->is_irregular) ||
             fabs(value) > 360)
             continue;

@@ -144,6 +144,8 @@ const char *location_fault(const emcsip_location *location)
     if (!HAS_MEMBERS(location, retention_expiry) || (size_t)location->shape > EMCSIP_SHAPE_CIVIC ||
         (size_t)location->pdf > EMCSIP_PDF_RECTANGULAR)
         return "it is not an emcsip_location";
+    if (HAS_UNKNOWN_MEMBERS(location))
+        return "it has members that this release does not know";
     if (location->confidence != EMCSIP_CONFIDENCE_UNKNOWN &&
         !(location->confidence >= 0 && location->confidence < 100))
         return "the confidence is out of range";

@@ -11,6 +11,8 @@ static struct text from_quoted_printable(struct arena *arena, struct text text)
 {
     struct buffer out = buffer_in(arena);
 
+    if (!buffer_reserve(&out, text.length))
+        return TEXT("");
     while (text.length) {
         buffer_add(&out, text_cut(&text, '='));
         if (text.length >= 2 && is_hex(text.at[0]) && is_hex(text.at[1])) {

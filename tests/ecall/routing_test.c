@@ -1,6 +1,8 @@
 /* What an MSD, a test call and a relay do to the ranking. */
 #include "ecall/vehicle.h"
 
+#include "procedure/facts.h"
+
 #define CELL "P-Access-Network-Info: 3GPP-GERAN;cgi-3gpp=0010100010002\n"
 
 static size_t cells_offered;
@@ -248,4 +250,80 @@ CASE(a_ranking_takes_what_it_can_of_any_selector)
     assert_contains(warnings(), "the selector failed");
     assert_string_equal(emcsip_evidence_name(EMCSIP_EVIDENCE_LOST), "lost");
     assert_string_equal(emcsip_evidence_name(99), "unknown");
+}
+
+static const char *reason_of(const char *id)
+{
+    for (size_t i = 0; i < rig.result->step_count; i++)
+        if (strcmp(rig.result->steps[i].id, id) == 0)
+            return rig.result->steps[i].reason;
+    return NULL;
+}
+
+CASE(the_report_says_what_was_found_and_why_it_is_not_routed_on)
+{
+    const char *lines = CELL "Geolocation: <https://l/1>, <https://l/2>\n";
+
+    route(ecall_with(lines, encoded(some_msd())));
+    assert_text(reason_of("5.11.2/5"), "found 1 location, 2 location URIs, 1 cell");
+    assert_contains(reason_of("5.11.2/5A"), "there is no Geolocation-Routing");
+    new_call();
+    route(ecall_with("Geolocation-Routing: no\n", encoded(some_msd())));
+    assert_contains(reason_of("5.11.2/5A"), "Geolocation-Routing is not yes");
+    new_call();
+    route(ecall_with("", encoded(some_msd())));
+    assert_skipped("5.11.2/5A");
+}
+
+CASE(a_lookup_sees_an_untrusted_position_only_for_want_of_a_cell_and_ranks_first)
+{
+    const emcsip_psap *const found = &(emcsip_psap){
+        .size = sizeof *found, .uri = "sip:lost@p", .evidence = EMCSIP_EVIDENCE_LOST};
+    emcsip_msd msd = some_msd();
+
+    msd.position_trusted = false;
+    rig.host.selector = name_the_evidence;
+    for (size_t cells = 0; cells < 2; cells++) {
+        struct location_info location_info = {.request =
+                                                  ecall_with(cells ? CELL : "", encoded(msd))};
+        emcsip_result **out = result();
+        struct run run;
+
+        assert_ok(run_open(&run, rig.policy, 0, host(), out));
+        facts_locate(&run, &location_info);
+        assert_int_equal(facts_query(&run, &location_info).location_count, 1 - cells);
+        facts_rank_after(&run, &location_info, &found, 1);
+        assert_ok(run_close(&run, out));
+        assert_string_equal(rig.result->facts->psaps[0]->uri, "sip:lost@p");
+        assert_string_equal(rig.result->facts->psaps[1]->uri,
+                            cells ? "sip:cell2@p" : "sip:vehicle@p");
+    }
+}
+
+CASE(what_a_3xx_offers_is_the_lrfs)
+{
+    const emcsip_facts *facts = facts_of(response_to(
+        invite(""), 300,
+        "Contact: "
+        "<sip:a@p?Geolocation=%3Ccid:l%3E&Geolocation-Routing=yes&P-Asserted-Identity=%3Ctel:+15%3E"
+        "&Content-Type=multipart/"
+        "mixed%3Bboundary%3Db&body=--b%0D%0AContent-ID:%20%3Cl%3E%0D%0A%0D%0A"
+        "%3Clocation-info%3E%3CPoint%3E%3Cpos%3E1%202%3C/pos%3E%3C/Point%3E%3C/"
+        "location-info%3E%0D%0A--b-->, <sip:b@p>\n",
+        ""));
+
+    assert_int_equal(facts->psap_count, 2);
+    assert_string_equal(facts->psaps[1]->uri, "sip:b@p");
+    assert_string_equal(rig.result->psap, "sip:a@p");
+    assert_int_equal(rig.result->evidence, EMCSIP_EVIDENCE_REDIRECT);
+    assert_string_equal(rig.result->reference, "tel:+15");
+    assert_true(facts->geolocation_routing);
+    assert_int_equal(facts->locations[0]->origin, EMCSIP_ORIGIN_LRF);
+
+    facts = facts_of(response_to(
+        invite(""), 300,
+        "Content-Type: message/external-body;access-type=URL;URL=\"https://l/1\"\n", ""));
+    assert_int_equal(facts->psap_count, 0);
+    assert_null(rig.result->psap);
+    assert_string_equal(facts->location_uris[0], "https://l/1");
 }

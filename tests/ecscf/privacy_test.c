@@ -156,7 +156,7 @@ CASE(a_field_goes_on_only_if_it_is_known_to_be_harmless)
                                         "Subject: at 48.20, 16.33",
                                         "Organization: geo:1,2",
                                         "Supported: %33035550142",
-                                        "Contact: <tel:+1" NUMBER ">",
+                                        "Contact: <tel:+13035550142>",
                                         "no colon"};
 
     set("ecscf.privacy=honour");
@@ -203,6 +203,7 @@ CASE(a_parameter_goes_on_only_if_it_is_known_to_be_harmless)
          "+sip.instance=\"<urn:gsma:imei:35209900-176148-0>\";pub-gruu=\"sip:mira@h\"",
          "<sip:[2001:db8::1]:5062;ob>;video"},
         {"Contact", "sips:mira@h;expires=60", "<sips:h>;expires=60"},
+        {"Call-Info", "<cid:absent>;purpose=icon", NULL},
         {"Contact", "<sip:ue@h>", "<sip:h>"},
         {"Contact", "<sip:h?Subject=mira>", "<sip:h>"},
         {"Contact", "<sip:bad_host!>", NULL},
@@ -318,11 +319,13 @@ CASE(in_an_unknown_coding_only_a_lone_offer_goes_on)
 
 CASE(the_lines_of_an_offer_that_identify_the_caller_do_not_go_on)
 {
-    route_privately("INVITE", SDP_LINE,
-                    with_crlf("v=0\no=Mira Kos 1" NUMBER " 7 IN IP4 " NUMBER ".h\ns=Mira\ni=Mira\n"
-                              "u=http://h/mira\ne=mira@h\np=+1 303 555-0142\n" MEDIA
-                              "a=ssrc:2 cname:mira@h\na=x-position:48.2 16.3\na=tool:mira\n"
-                              "a=" NUMBER "\na=label:" NUMBER "\na=fmtp:97 <mira>\n"));
+    route_privately(
+        "INVITE", SDP_LINE,
+        with_crlf("v=0\no=Mira Kos 1" NUMBER " 7 IN IP4 " NUMBER ".h\ns=Mira\ni=Mira\n"
+                  "u=http://h/mira\ne=mira@h\np=+1 303 555-0142\n" MEDIA
+                  "a=ssrc:2 cname:mira@h\na=x-position:48.2 16.3\na=tool:mira\n"
+                  "m\nmira\nmedia:48.2\na=two words\na=ssrc:3 cname:x@h\na=msid:303-555-0142\n"
+                  "a=" NUMBER "\na=label:" NUMBER "\na=fmtp:97 <mira>\n"));
     assert_same_bytes(body_of(sent()),
                       with_crlf("v=0\no=- 0 7 IN IP4 anonymous.invalid\ns=-\n" MEDIA));
 
@@ -530,4 +533,27 @@ CASE(a_frame_that_tells_is_replaced)
         assert_same_bytes(part_in(sent(), "application/sdp"), TEXT(SDP_CRLF));
         assert_same_bytes(part_in(sent(), "text/plain"), TEXT("help"));
     }
+}
+
+CASE(a_part_that_is_left_alone_keeps_its_own_type)
+{
+    route_privately("MESSAGE", MULTIPART,
+                    PARTS(PIDF_PART, part_of("Content-Type: text/plain;name=mira;charset=utf-8\n",
+                                             TEXT("help"))));
+    assert_header("Content-Type", "text/plain;charset=utf-8");
+    route_privately("MESSAGE", MULTIPART, PARTS(PIDF_PART, part_of("", TEXT("help"))));
+    assert_header("Content-Type", "text/plain");
+    route_privately("INVITE", "Content-Encoding: gzip\n", NO_TEXT);
+    route_privately("INVITE", SDP_LINE, TEXT("v=0\r\no=1\r\n"));
+    assert_string_equal(body(), "v=0\r\no=- 0 0 IN IP4 1\r\n");
+}
+
+CASE(what_goes_to_a_caller_who_is_not_hidden_is_left_alone)
+{
+    set("ecscf.privacy=honour");
+    route(invite("Privacy: id\nContact: <sip:192.0.2.10>\n"));
+    assert_applied("5.11.1/privacy");
+    relay(rig.request, response_to(sent(), 200, "Contact: <sip:desk@p>\nServer: desk\n", ""));
+    assert_skipped("5.11.1/privacy");
+    assert_header("Server", "desk");
 }

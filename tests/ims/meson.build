@@ -1,4 +1,5 @@
 unit_tests += [
   'ims/access',
+  'ims/number',
   'ims/service',
 ]

@@ -264,6 +264,33 @@ CASE(a_bad_measure_is_named_and_costs_only_what_depends_on_it)
                     "was ignored: its outerRadius is missing");
 }
 
+CASE(what_describes_a_location_may_be_faulty_without_harm)
+{
+    static const char *const declared[] = {"'ISO-8859-1'", "\"windows-1252\"", "'latin1'"};
+    const emcsip_location *location = found_in(
+        TEXT(AROUND("<tuple><status>" GEOPRIV(
+            HERE "<confidence>0</confidence>") "</status><timestamp>noon</timestamp></tuple>")),
+        "the time \"noon\" is unreadable");
+
+    assert_true(!location->timestamp && location->confidence == EMCSIP_CONFIDENCE_UNKNOWN);
+    EACH (declared, i)
+        found_in(text_of(format("<?xml version='1.0' encoding=%s?>" BESIDE("\xFC"), declared[i])),
+                 NULL);
+    assert_int_equal(
+        count_in(PIDF("<gml:Polygon><gml:exterior><gml:LinearRing><gml:name/><gml:pos>x</gml:pos>"
+                      "</gml:LinearRing></gml:exterior></gml:Polygon><gml:Polygon/>")),
+        0);
+    assert_int_equal(
+        count_in(
+            PIDF("<gml:Polygon><gml:exterior><gml:LinearRing><gml:coordinates srsDimension='3'>"
+                 "1,1,5 1,2,5 2,2,5 "
+                 "1,3,5</gml:coordinates></gml:LinearRing></gml:exterior></gml:Polygon>")),
+        1);
+    assert_int_equal(count_in(PIDF(POINT("1.5:60N 2.5E") POINT("1.5:1:1:1N 2E") POINT("-1.5N 2E")
+                                       POINT(",1 2"))),
+                     0);
+}
+
 CASE(a_geolocation_that_names_nothing_says_how_to_mend_it)
 {
     static const char *const rows[][3] = {

@@ -1,4 +1,5 @@
 unit_tests += [
   'location/faulty',
+  'location/host',
   'location/pidf',
 ]
