@@ -57,8 +57,10 @@ static const char *keep(struct reader *reader, struct text text)
 
     text = text_trim(text);
     for (size_t i = 0; i < text.length; i++)
-        if (!is_space(text.at[i]) || !is_space(text.at[i - 1]))
-            buffer_add_char(&line, is_space(text.at[i]) ? ' ' : text.at[i]);
+        if (!is_space(text.at[i]))
+            buffer_add_char(&line, text.at[i]);
+        else if (!is_space(text.at[i - 1]))
+            buffer_add_char(&line, ' ');
     return text.length ? printable(reader->arena, buffer_text(&line)) : NULL;
 }
 

@@ -38,8 +38,11 @@ static bool take_day(struct text *rest, struct moment *moment)
     unsigned second;
     unsigned third;
     const size_t width = take_digits(rest, 4, &first);
-    const char separator[] = {rest->length ? rest->at[0] : '\0', '\0'};
 
+    if (rest->length == 0)
+        return false;
+
+    const char separator[] = {rest->at[0], '\0'};
     if (width == 4 && is_digit(separator[0])) {
         moment->year = first;
         return take_digits(rest, 2, &moment->month) == 2 && take_digits(rest, 2, &moment->day) == 2;

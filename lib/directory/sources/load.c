@@ -130,7 +130,7 @@ static emcsip_status read_inputs(struct loader *loader)
     static emcsip_status (*const passes[])(struct loader *) = {
         survey, read_boundaries, paging_check, read_rules, keep_warnings};
 
-    for (size_t pass = 0; pass < COUNT_OF(passes); pass++)
+    for (size_t pass = 0; loader->inputs && pass < COUNT_OF(passes); pass++)
         for (size_t i = 0; i < loader->input_count; i++) {
             loader->at = (struct position){.input = &loader->inputs[i]};
 
