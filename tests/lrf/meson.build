@@ -8,5 +8,6 @@ unit_tests += [
   'lrf/redirect',
   'lrf/replicate',
   'lrf/subscribe',
+  'lrf/together',
   'lrf/update',
 ]

@@ -1,17 +1,22 @@
-/* Saved state. The samples in v1/ are never to change: every release must open them.
+/* Saved state. The samples in v1/ and v2/ are never to change: every release must open them.
  *
  * They were saved at START_MS. The LRF has tel:+100 to +102, of which +100 has just been freed. It
  * gave +101 to the rig's call, and is subscribed to its dialog. The E-CSCF is trying the first
- * PSAP. */
+ * PSAP. Version 2 also has the pool's changes, a diverted PSAP, and a chat with the first PSAP. */
 #include "support/rig.h"
 
 #include "base/hash.h"
 
 static const char *const names[] = {NULL, "call", "notifier", "pool"};
 
+static char *sample_file(int version, const char *name, size_t *size)
+{
+    return owned(read_source_file(format("tests/store/v%d/%s.state", version, name), size), free);
+}
+
 static char *sample(emcsip_state_kind kind, size_t *size)
 {
-    return owned(read_source_file(format("tests/store/v1/%s.state", names[kind]), size), free);
+    return sample_file(2, names[kind], size);
 }
 
 /* Replaces the rig's own. */
@@ -34,18 +39,17 @@ static emcsip_status load(emcsip_state_kind kind, const char *bytes, size_t size
 #define EACH_KIND(kind)                                                                            \
     for (emcsip_state_kind kind = EMCSIP_STATE_CALL; (kind) <= EMCSIP_STATE_POOL; (kind)++)
 
-CASE(the_call_of_version_1_goes_on_to_its_end)
+static void go_on_from(int version, const char *token)
 {
     emcsip_pool_entry entry = EMCSIP_POOL_ENTRY_INIT;
     size_t size;
 
     set("lrf.references=tel:+100..tel:+102\necscf.lrf=sip:lrf.example.net");
     EACH_KIND (kind) {
-        const char *bytes = sample(kind, &size);
+        const char *bytes = sample_file(version, names[kind], &size);
         assert_ok(load(kind, bytes, size, NULL));
     }
-    assert_ok(
-        emcsip_pool_find_token(rig.pool, "b5f7e626a4bfbb5add779114ba57494d", START_MS, &entry));
+    assert_ok(emcsip_pool_find_token(rig.pool, token, START_MS, &entry));
     assert_string_equal(entry.reference, "tel:+101");
     assert_string_equal(entry.location, CALLER_PIDF);
     assert_int_equal(entry.state, EMCSIP_DIALOG_TRYING);
@@ -69,6 +73,39 @@ CASE(the_call_of_version_1_goes_on_to_its_end)
     const emcsip_message *notify = sent();
     assert_ok(emcsip_lrf_notify(rig.policy, host(), rig.pool, notify, result()));
     assert_text(rig.result->reference, "tel:+101");
+}
+
+CASE(the_call_of_version_1_goes_on_to_its_end)
+{
+    go_on_from(1, "b5f7e626a4bfbb5add779114ba57494d");
+}
+
+CASE(the_call_of_version_2_goes_on_to_its_end)
+{
+    go_on_from(2, "8066f72eaa2bf954f8555cbcd6c33974");
+}
+
+CASE(the_kinds_that_version_2_brought_still_have_their_effect)
+{
+    emcsip_host shared = *host();
+    size_t size;
+    const char *bytes = sample_file(2, "changes", &size);
+
+    set("lrf.references=tel:+100..tel:+102");
+    assert_ok(emcsip_pool_import(rig.policy, pool(), bytes, size, START_MS, NULL));
+    run_lrf(message("INVITE tel:112 SIP/2.0\nf: <sip:a>;tag=1\nt: <tel:112>\ni: new\n\n"));
+    assert_text(rig.result->reference, "tel:+102");
+
+    bytes = sample_file(2, "health", &size);
+    assert_ok(emcsip_health_load(NULL, NULL, bytes, size, &shared.health, NULL));
+    bytes = sample_file(2, "chats", &size);
+    assert_ok(emcsip_chats_load(NULL, NULL, 10, bytes, size, &shared.chats, NULL));
+    rig.psaps[0] = "sip:closed@psap.example";
+    assert_ok(emcsip_ecscf_request(rig.policy, &shared, rig.call, invite(""), result()));
+    assert_text(rig.result->psap, "sip:open@psap.example");
+    assert_int_equal(emcsip_chats_count(shared.chats), 1);
+    emcsip_health_free(shared.health);
+    emcsip_chats_free(shared.chats);
 }
 
 CASE(any_cut_or_altered_byte_is_refused)
@@ -115,7 +152,7 @@ CASE(a_later_version_or_broken_content_is_refused_though_its_checksum_holds)
         seal(bytes, size);
         assert_int_equal(load(kind, bytes, size, &error), EMCSIP_ERR_STATE);
         assert_contains(error.text, "version 3");
-        bytes[4] = 1;
+        bytes[4] = 2;
         memset(bytes + 16, 0xFF, 12);
         seal(bytes, size);
         assert_int_equal(load(kind, bytes, size, &error), EMCSIP_ERR_STATE);
