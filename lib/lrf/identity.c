@@ -174,10 +174,12 @@ static void write_reference(struct lrf_run *run, const struct uri *reference, bo
     if (place == REFERENCE_IN_HEADER)
         return;
     uri_add_header(&header, header_name(H_P_ASSERTED_IDENTITY), identity);
-    for (struct contact *each = run->contacts; each < run->contacts + run->contact_count; each++)
-        if (for_all || !is_phone_uri(&each->uri))
-            BUFFER_ADD(&each->headers, each->headers.length ? TEXT("&") : NO_TEXT,
-                       buffer_text(&header));
+    for (size_t i = 0; i < run->contact_count; i++) {
+        struct buffer *headers = &run->contacts[i].headers;
+
+        if (for_all || !is_phone_uri(&run->contacts[i].uri))
+            BUFFER_ADD(headers, headers->length ? TEXT("&") : NO_TEXT, buffer_text(&header));
+    }
 }
 
 static struct outcome do_without(struct lrf_run *run)

@@ -107,7 +107,7 @@ static struct text headers_for_value(struct lrf_run *run, struct text pidf)
 
     draft_copy(&onward, run->message);
     const struct text cid = geolocation_attach(&onward, pidf, NO_TEXT, run->base.policy->domain);
-    if (!cid.length)
+    if (!cid.length || run->base.arena->failed)
         return NO_TEXT;
     uri_add_header(&headers, header_name(H_GEOLOCATION), cid);
     uri_add_header(&headers, header_name(H_CONTENT_TYPE), sip_value(&onward.sip, H_CONTENT_TYPE));

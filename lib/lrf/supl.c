@@ -10,7 +10,6 @@ enum { SUPL_EXPIRES_S = 30 };
 static struct outcome refuse(struct lrf_run *run, const char *why)
 {
     run->base.status = EMCSIP_ERR_PRECONDITION;
-    run->base.stopped = why;
     return skipped(why);
 }
 

@@ -165,6 +165,8 @@ CASE(a_bad_request_gets_helds_own_error)
     };
 
     start("", LRF_PIDF);
+    dereference(rows[4][0]);
+    assert_contains(held->message, "DTD");
     EACH (rows, i) {
         dereference(rows[i][0]);
         assert_int_equal(given->status, 200);

@@ -1,6 +1,7 @@
 unit_tests += [
   'lrf/callback',
   'lrf/faults',
+  'lrf/guards',
   'lrf/held',
   'lrf/holding',
   'lrf/kinds',

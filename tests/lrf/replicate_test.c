@@ -492,3 +492,86 @@ CASE(however_news_is_lost_repeated_or_late_no_reference_is_shared_or_stranded)
         play();
     }
 }
+
+CASE(the_later_request_describes_the_call_on_both)
+{
+    static const struct {
+        int requests[2];
+        int delay_s;
+        const char *winner;
+    } rows[] = {
+        {{2, 1}, 1, "first"}, {{1, 2}, 0, "second"}, {{1, 1}, 1, "second"}, {{1, 1}, 0, NULL}};
+    static const char *const networks[] = {"first", "second"};
+
+    EACH (rows, i) {
+        reset_rig();
+        start();
+        call_with("call@ue", 1, "");
+        tell();
+        for (int node = 0; node < 2; node++, wait_s(rows[i].delay_s)) {
+            enter(node);
+            for (int j = 0; j < rows[i].requests[node]; j++)
+                call_with("call@ue", 10 * node + j + 2,
+                          format("P-Access-Network-Info: %s\n", networks[node]));
+        }
+        settle();
+        const char *here_it_is = format("%s", holder_of("+100").access_network);
+        enter(!here);
+        assert_text(holder_of("+100").access_network, here_it_is);
+        if (rows[i].winner)
+            assert_text(here_it_is, rows[i].winner);
+    }
+}
+
+CASE(each_lrf_follows_a_location_once_whatever_it_is_told)
+{
+    start();
+    set("lrf.location_updates=yes");
+    call_with("call@ue", 1, "");
+    report(&nodes[0].all, "partial", DIALOG("1", "confirmed"));
+    assert_true(poll_lrf());
+    struct watch place = {sent(), 0, 0};
+    take(notify_of(&place, GONE, "", ""));
+    tell();
+    assert_int_equal(emcsip_pool_due(pool()), 0); /* by the policy of the import */
+    assert_true(poll_lrf());
+    assert_header("Event", "presence");
+    call_with("call@ue", 2, "");
+    assert_true(tell());
+    assert_false(poll_lrf());
+}
+
+CASE(a_peer_learns_that_a_call_is_watched_and_that_it_has_a_uri)
+{
+    start();
+    set("lrf.location=none");
+    lose_memory();
+    call_with("call@ue", 1, "");
+    tell();
+    report(&nodes[1].all, "full", "");
+    assert_true(tell());
+    assert_int_equal(emcsip_pool_due(pool()), START_MS + 10000);
+
+    set("lrf.location=header_reference");
+    call_with("call@ue", 1, "");
+    const char *token = rig.result->location_token;
+    assert_true(tell());
+    assert_text(holder_of("+100").location_token, token);
+}
+
+CASE(a_chat_stays_with_its_psap_on_either)
+{
+    const char *chat =
+        "Call-Info: <urn:emergency:uid:callid:c:x>;purpose=EmergencyCallData.CallId\n";
+
+    start();
+    rig.psaps[0] = "sip:west@p";
+    run_lrf(request_of("MESSAGE", "1", 1, chat));
+    tell();
+    rig.psaps[0] = "sip:east@p";
+    run_lrf(request_of("MESSAGE", "2", 1, chat));
+    assert_text(rig.result->psap, "sip:west@p");
+    assert_text(rig.result->reference, "tel:+100");
+    assert_true(tell());
+    assert_in_use(1);
+}

@@ -265,3 +265,121 @@ CASE(a_stray_notify_is_refused)
     assert_int_equal(rig.result->status, 489);
     assert_contains(rig.result->steps[rig.result->step_count - 1].reason, "neither");
 }
+
+CASE(a_response_counts_only_for_the_latest_subscribe_that_still_waits)
+{
+    start(true);
+    assert_string_equal(warnings(), "");
+    assert_contains(rig.result->steps[0].reason, "starts");
+    const emcsip_message *first = subscription;
+
+    answer(first, 100, "");
+    assert_skipped("5.12.3.1/response");
+    notify(0, "full", DIALOG("1", "confirmed"));
+    answer(first, 500, "");
+    assert_skipped("5.12.3.1/response");
+    assert_string_equal(warnings(), "");
+    assert_int_equal(rig.result->timeout_ms, 7200000);
+
+    wait_s(7200);
+    assert_true(poll_lrf());
+    assert_contains(rig.result->steps[1].reason, "refreshed");
+    const emcsip_message *refresh = sent();
+    answer(first, 500, "");
+    assert_skipped("5.12.3.1/response");
+    answer(refresh, 200, "Expires: 1\n");
+    assert_int_equal(rig.result->timeout_ms, 1000);
+    wait_s(1);
+    assert_true(poll_lrf());
+    answer(sent(), 503, "Retry-After: 9999\n");
+    assert_contains(warnings(), "failed with 503");
+    assert_int_equal(rig.result->timeout_ms, 256000);
+}
+
+CASE(the_pause_between_restarts_has_a_bound)
+{
+    for (int all = 0; all < 2; all++) {
+        reset_rig();
+        set("lrf.unreported_lifetime_s=86400");
+        start(all);
+        for (int i = 0; i < 10; i++) {
+            answer(subscription, 503, "");
+            const int64_t failed_ms = rig.host.now_ms;
+
+            while (!poll_lrf())
+                rig.host.now_ms += rig.result->timeout_ms;
+            subscription = sent();
+            if (i >= 8)
+                assert_int_equal(rig.host.now_ms - failed_ms, all ? 8000 : 256000);
+        }
+    }
+}
+
+CASE(only_some_reasons_end_a_subscription_for_good)
+{
+    static const char *const reasons[] = {"rejected", "invariant", "timeout", "deactivated"};
+
+    EACH (reasons, i) {
+        for (int all = 0; all < 2; all++) {
+            reset_rig();
+            start(all);
+            notify_as(1, format("terminated;reason=%s", reasons[i]), "");
+            assert_int_equal(poll_lrf(), all || i >= 2);
+            assert_in_use(1);
+        }
+    }
+}
+
+CASE(a_subscription_that_rests_takes_no_notify_and_ends_with_its_call)
+{
+    start(false);
+    answer(subscription, 503, "Retry-After: 100\n");
+    notify_as(1, ACTIVE, "");
+    assert_status(481);
+    release_call("+100");
+    assert_false(poll_lrf());
+    assert_int_equal(emcsip_pool_subscription_count(pool()), 0);
+}
+
+CASE(a_subscription_that_is_being_refreshed_ends_with_its_call)
+{
+    start(false);
+    notify(0, "full", DIALOG("1", "confirmed"));
+    wait_s(7200);
+    assert_true(poll_lrf());
+    release_call("+100");
+    assert_true(poll_lrf());
+    assert_header("Expires", "0");
+    wait_s(32);
+    assert_false(poll_lrf());
+    assert_int_equal(emcsip_pool_subscription_count(pool()), 0);
+}
+
+CASE(a_subscription_to_all_that_is_ending_can_start_again)
+{
+    start(true);
+    notify(0, "full", "");
+    assert_ok(emcsip_lrf_unsubscribe(rig.policy, host(), pool(), NULL, result()));
+    assert_header("Expires", "0");
+    subscribe(NULL);
+    assert_header("Expires", "600000");
+}
+
+CASE(with_nowhere_or_nothing_to_subscribe_to_nothing_is_sent)
+{
+    subscribe(NULL);
+    assert_action(NONE);
+    assert_contains(warnings(), "names no E-CSCF");
+    subscribe(message("INVITE tel:112 SIP/2.0\nf: <sip:a>;tag=1\nt: <tel:112>\ni: c\n\n"));
+    assert_action(NONE);
+    assert_contains(warnings(), "which E-CSCF");
+    subscribe(request_of("MESSAGE", "m", 1, ""));
+    assert_action(NONE);
+    assert_skipped("5.12.3.1/a");
+    set("lrf.ecscfs=sip:first, sips:second");
+    subscribe(message("INVITE tel:112 SIP/2.0\nf: <sip:a>;tag=1\nt: <tel:112>\ni: c\n\n"));
+    assert_header("Route", "<sip:first;lr>");
+    subscribe(message(
+        "INVITE tel:112 SIP/2.0\nv: SIP/2.0/TLS second\nf: <sip:a>;tag=1\ni: d\nt: <tel:112>\n\n"));
+    assert_header("Route", "<sips:second;lr>");
+}

@@ -118,12 +118,11 @@ CASE(a_compressed_offer_survives_the_contacts)
         "t: <tel:112>\r\ni: c\r\nCSeq: 1 INVITE\r\nc: application/sdp\r\ne: deflate\r\nl: "
         "16\r\n\r\n"
         "\x78\x01\x01\x05\x00\xFA\xFFv=0\r\n\x03\xFB\x00\xFB";
-    size_t size = 0;
 
+#ifndef HAVE_ZLIB
+    skip();
+#endif
     set(WITH_LRF "lrf.location=contact_value");
-    if (!emcsip_message_part(wire(request, sizeof request - 1), "application/sdp", 0, &size) ||
-        size != 5)
-        skip(); /* built without zlib */
     redirect(wire(request, sizeof request - 1), LRF_PIDF);
     assert_header("Content-Encoding", NULL);
     assert_header("e", NULL);

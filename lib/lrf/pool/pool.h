@@ -83,7 +83,7 @@ enum phase {
     CLOSING     /* no last NOTIFY came: forget it */
 };
 
-enum watch { WATCH_ALL_DIALOGS, WATCH_ONE_CALL, WATCH_LOCATION };
+enum watched { WATCH_ALL_DIALOGS, WATCH_ONE_CALL, WATCH_LOCATION };
 
 /* The call_key of a subscription to all dialogs. That of a call has a space. */
 #define EVERY_CALL TEXT("*")
@@ -93,7 +93,7 @@ struct subscription {
     struct text subject; /* the E-CSCF's URI for all dialogs; else what is watched, and where */
     struct text call_id; /* the subscription's own */
     struct text call_key;
-    enum watch watch;
+    enum watched watch;
     struct text event;
     struct text first_target; /* Request-URI and Route of a SUBSCRIBE that starts it */
     struct text first_route;

@@ -127,7 +127,6 @@ static bool merge_call(const emcsip_pool *pool, struct call_record *merged,
 {
     const bool later_request = has_later_request(theirs, ours);
     const bool newer_fix = has_newer_fix(theirs, ours);
-    const struct call_record *located = newer_fix ? theirs : ours;
     const struct call_record *referred = ours->reference.length ? ours : theirs;
 
     *merged = later_request ? *theirs : *ours;
@@ -137,7 +136,7 @@ static bool merge_call(const emcsip_pool *pool, struct call_record *merged,
     merged->reference = referred->reference;
     merged->reference_key = referred->reference_key;
     merged->token = ours->token.length ? ours->token : theirs->token;
-    merged->fix = located->fix;
+    merged->fix = newer_fix ? theirs->fix : ours->fix;
     merged->access_network = newer_fix ? theirs->access_network : merged->access_network;
     merged->is_watched = ours->is_watched || theirs->is_watched;
     merged->dialogs = ours->dialogs;
@@ -226,7 +225,6 @@ emcsip_status emcsip_pool_import(const emcsip_policy *policy, emcsip_pool *pool,
 
     /* A block that is unsound changes nothing. */
     const struct text records = loader.rest;
-    loader_require(&loader, loader.version > 1);
     import_records(NULL, &loader, now_ms);
     if (loader.status == EMCSIP_OK) {
         pool->rules = pool_rules_of(policy);
