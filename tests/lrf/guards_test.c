@@ -200,3 +200,12 @@ CASE(an_ordinary_call_skips_what_is_not_for_it_without_a_warning)
     run_lrf(invite(""));
     assert_skipped("5.12.2/6");
 }
+
+CASE(what_was_wrong_with_a_request_is_among_the_warnings)
+{
+    run_lrf(request_with("INVITE", "urn:service:sos", MULTIPART,
+                         "--b\nContent-Type: application/sdp\n\n" SDP));
+    assert_status(300);
+    assert_int_equal(rig.result->warning_count, 1);
+    assert_int_equal(rig.result->warnings[0].code, EMCSIP_WARN_BODY);
+}
