@@ -85,7 +85,8 @@ def dial_by_reference(ue, url, routing="yes"):
 
 
 def locating_by_policy(net, **keys):
-    return net.ecscf(defines=LOOKUPS, lookup__location_hosts=net.address("lis"), **keys)
+    hosts = f"{net.address('lis')}:8080, {net.address('lis')}:8081"
+    return net.ecscf(defines=LOOKUPS, lookup__location_hosts=hosts, **keys)
 
 
 def locating_by_script(net, **keys):
@@ -141,7 +142,8 @@ def test_what_is_not_fetched_or_not_used(net):
     ecscf = locating_by_policy(net)
     ue, default = Agent(net, "ue"), Agent(net, "default")
     for url in (f"{unlisted.url}/held", f"http://{net.address('lis')}@{unlisted.url[7:]}/held",
-                f"{server.url}/moved", f"{server.url}/huge", f"http://{net.address('lis')}:1/held"):
+                f"{server.url}/moved", f"{server.url}/huge",
+                f"http://{net.address('lis')}:8081/held"):  # listed, but nobody listens
         Call(ue, default, dialled=dial_by_reference(ue, url)).hang_up()
     assert not unlisted.asked and [path for path, _ in server.asked] == ["/moved", "/huge"]
     assert ecscf.counter("lookups") == 3
@@ -150,7 +152,7 @@ def test_what_is_not_fetched_or_not_used(net):
 def test_location_uri_over_https(net):
     good, bad = Server(net, "lis", "https"), Server(net, "other", "https", signed=False)
     net.ecscf(defines={**LOOKUPS, "LOOKUP_CA_FOLDER": f'"{net.authority_folder()}"'},
-              lookup__location_hosts=f"{net.address('lis')}, {net.address('other')}")
+              lookup__location_hosts=f"{net.address('lis')}:8080, {net.address('other')}:8080")
     ue, east, default = (Agent(net, name) for name in ("ue", "east", "default"))
     Call(ue, east, dialled=dial_by_reference(ue, f"{good.url}/held"))
     Call(ue, default, dialled=dial_by_reference(ue, f"{bad.url}/held"))

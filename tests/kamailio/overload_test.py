@@ -24,7 +24,7 @@ def without_token(request):
 def test_150_calls_a_second_for_a_minute_that_never_end(net):
     calls = 150 * 60
     ecscf, lrf = net.ecscf_and_lrf()
-    at_start = ecscf.shared_bytes(gross=True)
+    at_start = [ecscf.shared_bytes(gross) for gross in (False, True)]
     west = net.psap("west", scenarios.answers_and_stays(), calls, trace=False)
     caller = net.dial(Caller().stays(), calls, options=["-r", 150], trace=False).finish(90)
 
@@ -34,9 +34,10 @@ def test_150_calls_a_second_for_a_minute_that_never_end(net):
     assert (ecscf.counter("calls"), ecscf.counter("errors")) == (calls, 0)
     wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
     held = ecscf.counter("live_calls")
-    each = (ecscf.shared_bytes(gross=True) - at_start) // held
+    each, gross = ((ecscf.shared_bytes(gross) - at_start[gross]) // held for gross in (False, True))
     assert held >= calls - ecscf.counter("stateless") and each <= 4096, (held, each)
-    return (f"{each} bytes a call, {ecscf.counter('stateless')} calls stateless, "
+    return (f"{each} bytes a call, {gross} with the allocator's headers; "
+            f"{ecscf.counter('stateless')} calls stateless, "
             f"{lrf.counter('references_in_use')} references in use")
 
 

@@ -68,6 +68,18 @@ def test_a_made_up_dialog_is_not_relayed_even_from_a_peer(net):
     assert ecscf.counter("live_calls") == 1
 
 
+def test_the_names_of_an_ended_call_let_no_stranger_in(net):
+    net.ecscf()
+    ue, west, stranger, default = (Agent(net, name)
+                                   for name in ("ue", "west", "stranger", "default"))
+    call = Call(ue, west)
+    call.hang_up()
+    for uri in "urn:service:sos", default.uri:
+        claim_dialog(stranger, uri, net.route("ecscf"), call_id=call.call_id)
+        stranger.receive("SIP/2.0 403")
+    assert not default.heard()
+
+
 def test_a_response_to_nothing_is_not_relayed(net):
     net.ecscf()
     stranger, victim = Agent(net, "stranger"), Agent(net, "victim")

@@ -111,19 +111,33 @@ static enum verdict refuse(sip_msg_t *msg, const emcsip_message *request)
     return pass_statelessly(msg, run_statelessly(msg, request, NULL));
 }
 
-static enum verdict take_tagged(sip_msg_t *msg, const emcsip_message *request)
+/* `call` may be NULL. */
+static emcsip_standing standing_of(const emcsip_message *request, struct call *call)
 {
-    struct call *call = call_find(&msg->callid->body, request);
+    const struct procedure run = ecscf_begin();
     emcsip_standing standing = EMCSIP_STANDING_STRANGER;
 
     if (call)
+        call_lock(call);
+    emcsip_ecscf_standing(run.policy, &run.host, call ? call->state : NULL, request, &standing);
+    if (call)
+        call_unlock(call);
+    return standing;
+}
+
+static enum verdict take_tagged(sip_msg_t *msg, const emcsip_message *request)
+{
+    struct call *call = call_find(&msg->callid->body, request);
+
+    /* These two can start no call, and the library itself refuses them if they come too late. */
+    if (call && (msg->REQ_METHOD & (METHOD_ACK | METHOD_BYE)))
         return take_within_dialog(msg, request, call);
 
-    const struct procedure run = ecscf_begin();
-    if (emcsip_ecscf_standing(run.policy, &run.host, NULL, request, &standing) != EMCSIP_OK)
-        return VERDICT_FAILED;
-    if (standing == EMCSIP_STANDING_TOKEN)
-        return take_within_dialog(msg, request, NULL);
+    const emcsip_standing standing = standing_of(request, call);
+    if (standing == EMCSIP_STANDING_KNOWN || standing == EMCSIP_STANDING_TOKEN)
+        return take_within_dialog(msg, request, call);
+    if (call)
+        call_release(call);
     if (standing != EMCSIP_STANDING_INITIAL || msg->REQ_METHOD == METHOD_ACK)
         return refuse(msg, request);
     /* The script has taken it for a request within a dialog, which needs no peer. */
