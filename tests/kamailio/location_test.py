@@ -126,7 +126,8 @@ def slow_servers_delay_only_their_own_calls(net, start):
     for _ in range(24):
         default.receive("INVITE")
     assert 0.95 < time.monotonic() - began < 2.5
-    assert (len(server.asked), ecscf.counter("failed_lookups")) == (24, 24)
+    assert (ecscf.counter("lookups"), ecscf.counter("failed_lookups")) == (24, 24)
+    assert {path for path, _ in server.asked} == {"/silent", "/dripping"}
 
 
 def test_slow_location_servers_by_policy(net):

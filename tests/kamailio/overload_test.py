@@ -2,6 +2,7 @@
 
 import re
 
+import contenders
 import scenarios
 from agents import Agent, Call, chat_message
 from lab import wait_until
@@ -15,6 +16,11 @@ def assert_is_private(request):
     assert CALLER not in request.text and IN_WEST not in request.text, request.text
 
 
+def bytes_a_call(ecscf, at_start):
+    wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
+    return (ecscf.shared_bytes(gross=True) - at_start) // ecscf.counter("live_calls")
+
+
 def without_token(request):
     return re.sub(r"emc=\w+", "", request.text)
 
@@ -24,7 +30,7 @@ def without_token(request):
 def test_150_calls_a_second_for_a_minute_that_never_end(net):
     calls = 150 * 60
     ecscf, lrf = net.ecscf_and_lrf()
-    at_start = [ecscf.shared_bytes(gross) for gross in (False, True)]
+    at_start = ecscf.shared_bytes(gross=True)
     west = net.psap("west", scenarios.answers_and_stays(), calls, trace=False)
     caller = net.dial(Caller().stays(), calls, options=["-r", 150], trace=False).finish(90)
 
@@ -32,13 +38,25 @@ def test_150_calls_a_second_for_a_minute_that_never_end(net):
     assert int(caller.statistics()["SuccessfulCall(C)"]) == calls
     assert int(west.finish().statistics()["SuccessfulCall(C)"]) == calls
     assert (ecscf.counter("calls"), ecscf.counter("errors")) == (calls, 0)
-    wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
-    held = ecscf.counter("live_calls")
-    each, gross = ((ecscf.shared_bytes(gross) - at_start[gross]) // held for gross in (False, True))
-    assert held >= calls - ecscf.counter("stateless") and each <= 4096, (held, each)
-    return (f"{each} bytes a call, {gross} with the allocator's headers; "
+    assert ecscf.counter("live_calls") >= calls - ecscf.counter("stateless")
+    return (f"{bytes_a_call(ecscf, at_start)} bytes a call under qm, "
             f"{ecscf.counter('stateless')} calls stateless, "
             f"{lrf.counter('references_in_use')} references in use")
+
+
+@under_load
+@lasts(8)
+def test_established_call_holds_at_most_4_kb(net):
+    """With its dialog and its subscription in the notifier, under the systemd unit's allocator."""
+    net.allocator = contenders.ALLOCATOR
+    ecscf, _ = net.ecscf_and_lrf()
+    net.psap("west", scenarios.answers_and_stays(), None, trace=False)
+    at_start = ecscf.shared_bytes(gross=True)
+    net.call(Caller().stays(), calls=1000, options=["-r", 200], trace=False)
+    each = bytes_a_call(ecscf, at_start)
+    assert (ecscf.counter("live_calls"), ecscf.counter("watchers")) == (1000, 1000)
+    assert each <= 4096, each
+    return f"{each} bytes a call"
 
 
 def fill_memory(net, ecscf):
