@@ -197,6 +197,6 @@ struct outcome admit_to_dialog(struct ecscf_run *run)
     reject(run);
     if (sip_is(&run->request->sip, "ACK"))
         run->base.result->action = EMCSIP_ACTION_NONE;
-    run->is_stateless = true;
+    run->is_stateless = true; /* the host's call is none of its business */
     return applied("the call is not known, and the request has no token for it: refused");
 }

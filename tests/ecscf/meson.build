@@ -7,6 +7,7 @@ unit_tests += [
   'ecscf/kinds',
   'ecscf/privacy',
   'ecscf/redirect',
+  'ecscf/report',
   'ecscf/request',
   'ecscf/route',
   'ecscf/state',

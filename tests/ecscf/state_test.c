@@ -218,7 +218,12 @@ CASE(a_call_of_version_1_goes_on_in_the_middle_of_its_search)
 {
     load("v1/redirected");
     assert_text(history(), "? redirected 0;sip:a@p unreachable 0;sip:m1@p open 0;");
+    assert_int_equal(attempt(3).evidence, EMCSIP_EVIDENCE_REDIRECT);
+    assert_int_equal(attempt(3).started_ms, START_MS);
+    assert_int_equal(attempt(1).hop, EMCSIP_HOP_LRF);
+    assert_text(outcome(), "pending");
     respond(424, "");
+    assert_header("P-Asserted-Identity", "<tel:+200>");
     assert_header("Route", "<sip:m1@p;lr>");
     assert_header("Geolocation", NULL);
 

@@ -176,7 +176,6 @@ void settle_search(struct arena *arena, struct call *call, int status, int64_t n
         return;
     search->status = (uint32_t)status;
     search->settled_ms = now_ms;
-    search->queue = NULL;
     search->queue_count = 0;
     search->redirect = call->request.top_route = NO_TEXT;
     if (!has_begun(call))
