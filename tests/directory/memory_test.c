@@ -290,6 +290,16 @@ TEST(a_vast_area_over_a_detailed_map_takes_bounded_memory)
     assert_near(ranking->psaps[0].share, 0.5, 0.02);
     assert_near(ranking->psaps[1].share, 0.25, 0.02);
     assert_in_range(heap.peak - held, 1, 7 << 20);
+
+    const struct call call = {.locations = {circle_at(0.5, 1, 200000)}};
+    struct ranking sampled;
+    fail_call(0);
+    assert_ok(try_ranking(directory, &call, &sampled));
+    assert_string_equal(sampled.names, "east west");
+    fail_call(heap.calls);
+    assert_int_equal(try_ranking(directory, &call, &sampled), EMCSIP_ERR_MEMORY);
+    fail_call(0);
+    assert_int_equal(heap.bytes, held);
     free(text);
 }
 

@@ -27,6 +27,7 @@ foreach name : [
   'geojson',
   'lost',
   'memory',
+  'odd',
   'survey',
   'threads',
 ]

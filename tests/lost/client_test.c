@@ -189,6 +189,75 @@ TEST(errors_warnings_and_redirects_are_told)
     assert_string_equal(emcsip_lost_kind_name(lost->kind), "redirect");
 }
 
+#define TEN "xxxxxxxxxx"
+#define LONG TEN TEN TEN TEN TEN TEN TEN TEN TEN "END"
+
+TEST(a_warning_quotes_long_names_in_part_and_bears_absent_ones)
+{
+    const char *const texts[] = {
+        "<errors source='" LONG "'><" LONG "/></errors>",
+        "<redirect source='" LONG "' target='" LONG "'/>",
+        "<redirect/>",
+        RESPONSE(MAPPING(LONG, URI("sip:a@x"))),
+        RESPONSE("<mapping>" URI("sip:a@x") "</mapping>"),
+        RESPONSE(MAPPING("1960-01-01T00:00:00Z", URI("sip:" LONG "@x"))),
+    };
+    emcsip_error error;
+    emcsip_lost *none;
+
+    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
+        assert_int_equal(read_text(texts[i])->warning_count, 1);
+        assert_lacks(lost->warnings[0].text, "END");
+    }
+    assert_int_equal(emcsip_lost_read("<" LONG "/>", sizeof LONG + 2, 0, &none, &error),
+                     EMCSIP_ERR_SYNTAX);
+    assert_contains(error.text, "not LoST");
+    assert_lacks(error.text, "END");
+    assert_string_equal(emcsip_lost_kind_name((emcsip_lost_kind)99), "unknown");
+}
+
+TEST(a_malformed_zone_expires_only_what_is_past_in_any_zone)
+{
+    read_text(RESPONSE(MAPPING("2019-12-31T09:00:00+2", URI("sip:past@x")) MAPPING(
+        "2019-12-31T11:00:00-2",
+        "<service>urn:nena:service:test.sos</service>" URI(
+            "sip:perhaps@x")) "<warnings source='a.example'/><warnings source='b.example'/>"));
+    assert_true(lost->current_count == 1 && lost->psaps[0]->test &&
+                lost->mappings[0]->expires_ms == 0);
+    assert_string_equal(lost->psaps[1]->uri, "sip:past@x");
+    assert_string_equal(lost->source, "a.example");
+}
+
+TEST(a_client_minds_its_arguments_and_the_size_of_a_query)
+{
+    const emcsip_location point = EMCSIP_LOCATION_INIT;
+    struct {
+        emcsip_query query;
+        uint64_t later;
+    } asked = {{.size = sizeof asked,
+                .locations = (const emcsip_location *[]){&point},
+                .location_count = 1,
+                .test = true},
+               1};
+    char *xml;
+    size_t size;
+
+    assert_int_equal(emcsip_lost_find_service(&asked.query, &xml, &size, NULL),
+                     EMCSIP_ERR_ARGUMENT);
+    asked.query.size = 8;
+    assert_int_equal(emcsip_lost_find_service(&asked.query, &xml, &size, NULL),
+                     EMCSIP_ERR_ARGUMENT);
+    asked.query.size = offsetof(emcsip_query, since_0_2);
+    assert_int_equal(emcsip_lost_find_service(&asked.query, NULL, &size, NULL),
+                     EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_lost_find_service(&asked.query, &xml, NULL, NULL), EMCSIP_ERR_ARGUMENT);
+    assert_ok(emcsip_lost_find_service(&asked.query, &xml, &size, NULL));
+    assert_contains(xml, "<service>urn:service:sos<");
+    assert_int_equal(emcsip_lost_read(xml, size, 0, NULL, NULL), EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_lost_read(NULL, 0, 0, &lost, NULL), EMCSIP_ERR_SYNTAX);
+    emcsip_free(xml);
+}
+
 TEST(what_is_not_lost_is_refused)
 {
     char *large = memset(malloc(EMCSIP_MAX_LOST_SIZE + 1), ' ', EMCSIP_MAX_LOST_SIZE + 1);
@@ -278,6 +347,9 @@ int main(void)
         cmocka_unit_test(mappings_rank_in_order_and_expired_ones_last),
         cmocka_unit_test(a_ranking_has_its_limit),
         cmocka_unit_test(errors_warnings_and_redirects_are_told),
+        cmocka_unit_test(a_warning_quotes_long_names_in_part_and_bears_absent_ones),
+        cmocka_unit_test(a_malformed_zone_expires_only_what_is_past_in_any_zone),
+        cmocka_unit_test(a_client_minds_its_arguments_and_the_size_of_a_query),
         cmocka_unit_test(what_is_not_lost_is_refused),
         cmocka_unit_test(the_sample_requests_give_their_facts),
         cmocka_unit_test(the_sample_answers_give_their_facts),

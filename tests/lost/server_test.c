@@ -206,6 +206,79 @@ TEST(a_request_past_a_limit_gets_an_error_too)
     free(request);
 }
 
+static emcsip_status flood(const void *data, const emcsip_query *query, emcsip_lost_found *found)
+{
+    char name[32];
+    const emcsip_lost_entry entry = {
+        .size = sizeof entry, .uri = name, .service = "urn:service:sos", .service_number = "-"};
+
+    (void)data;
+    (void)query;
+    assert_false(emcsip_lost_add_mapping(NULL, &entry) || emcsip_lost_add_service(NULL, "urn:a"));
+    assert_true(emcsip_lost_add_mapping(found, NULL) &&
+                emcsip_lost_add_mapping(found, &(emcsip_lost_entry){.size = 8}));
+    assert_true(emcsip_lost_add_service(found, "urn:a b"));
+    for (int i = 1; i <= 1025; i++) {
+        snprintf(name, sizeof name, "sip:%d@x", i);
+        assert_int_equal(emcsip_lost_add_mapping(found, &entry), i < EMCSIP_MAX_CONTACTS);
+        snprintf(name, sizeof name, "urn:service:s%d", i);
+        assert_int_equal(emcsip_lost_add_service(found, name), i < 1024);
+    }
+    return EMCSIP_OK;
+}
+
+TEST(data_that_gives_too_much_is_told_to_stop)
+{
+    start();
+    server.map = server.list = flood;
+    server.source = "lost-1.example";
+    assert_contains(post(FIND(HERE SERVICE("sos"))), "<uri>sip:32@x<");
+    assert_lacks(answer->body, "sip:33@x");
+    assert_lacks(answer->body, "serviceNumber");
+    assert_contains(post(LOST("listServices", "")), " urn:service:s1024</serviceList>");
+}
+
+static emcsip_status give_up(const void *data, const emcsip_query *query, emcsip_lost_found *found)
+{
+    (void)data;
+    (void)query;
+    (void)found;
+    return EMCSIP_ERR_STATE;
+}
+
+TEST(a_miss_that_cannot_be_explained_is_an_internal_error)
+{
+    start();
+    server.list = give_up;
+    assert_error(FIND(NOWHERE SERVICE("sos")), "internalError");
+}
+
+TEST(a_server_minds_its_arguments)
+{
+    struct {
+        emcsip_lost_server server;
+        uint64_t later;
+    } wrong[4];
+    emcsip_lost_answer *none;
+
+    start();
+    for (size_t i = 0; i < 4; i++) {
+        wrong[i].server = server;
+        wrong[i].later = 1;
+    }
+    wrong[0].server.size = 8;
+    wrong[1].server.size = sizeof wrong[1];
+    wrong[2].server.map = NULL;
+    wrong[3].server.lifetime_ms = -1;
+    for (size_t i = 0; i < 4; i++)
+        assert_int_equal(emcsip_lost_serve(&wrong[i].server, "POST", "", 0, 0, &none, NULL),
+                         EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_lost_serve(NULL, "POST", "", 0, 0, &none, NULL), EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_lost_serve(&server, "POST", NULL, 1, 0, &none, NULL),
+                     EMCSIP_ERR_ARGUMENT);
+    assert_int_equal(emcsip_lost_serve(&server, "POST", "", 0, 0, NULL, NULL), EMCSIP_ERR_ARGUMENT);
+}
+
 TEST(only_post_is_allowed)
 {
     start();
@@ -257,6 +330,9 @@ int main(void)
         cmocka_unit_test(lists_give_one_level),
         cmocka_unit_test(a_bad_request_gets_the_protocols_own_error),
         cmocka_unit_test(a_request_past_a_limit_gets_an_error_too),
+        cmocka_unit_test(data_that_gives_too_much_is_told_to_stop),
+        cmocka_unit_test(a_miss_that_cannot_be_explained_is_an_internal_error),
+        cmocka_unit_test(a_server_minds_its_arguments),
         cmocka_unit_test(only_post_is_allowed),
         cmocka_unit_test(a_server_that_is_set_up_wrongly_is_the_hosts_mistake),
     };
