@@ -105,4 +105,4 @@ cat ladder
 echo
 echo "The west PSAP refused, the east one answered, and the LRF has freed the reference."
 echo "The caller had moved, and HELD at $url says where to:"
-grep -oE '<[^/<]*(pos|radius)\b[^<]*<[^>]*>' location.xml | sed 's/^/  /'
+grep -oE '<[^/<]*(pos|radius)\b[^<]*<[^>]*>' location.xml | awk '{ print "  " $0 }'

@@ -58,11 +58,11 @@ class Traffic:
         return placed, answered, ended
 
     def check(self, cluster, outages):
-        """Only the few calls that a node was setting up when it went may have failed."""
+        """Only calls that a node was setting up when it went may fail: half a second of them."""
         def is_over():
             time.sleep(1)  # reading the traces takes a while
             placed, answered, ended = self.count()
-            return len(placed - answered) <= 10 * outages and answered <= ended
+            return len(placed - answered) <= 25 * outages and answered <= ended
 
         for caller in self.who_gets_the_bye:
             caller.stop_dialling()

@@ -5,6 +5,7 @@ import re
 
 import scenarios
 from lab import PORT, wait_until
+from location_test import Server
 from network import FIRST_REFERENCE
 from agents import Agent, Call, chat_message, located, multipart
 from peers.http import curl
@@ -122,6 +123,20 @@ def test_a_listed_psap_may_call_back_but_takes_no_reference(net):
     ecscf.start("lrf", uri=FIRST_REFERENCE)
     ecscf.receive("SIP/2.0 403")
     assert lrf.counter("references_in_use") == 1
+
+
+def test_the_lrf_looks_up_a_location_uri_and_waits_for_no_server(net):
+    server = Server(net)
+    lrf = net.lrf(defines={"WITH_LOOKUPS": 1}, lookup__location_hosts=f"{net.address('lis')}:8080")
+    ecscf = Agent(net, "ecscf")
+    slow, quick = (ecscf.start("lrf", lines=[f"Geolocation: <{server.url}/{path}>",
+                                             "Geolocation-Routing: yes"])
+                   for path in ("silent", "held"))
+    for call_id, psap in (quick, "east"), (slow, "default"):
+        answer = ecscf.receive("SIP/2.0 300")
+        assert answer.one("Call-ID") == call_id
+        assert answer.all("Contact")[0].startswith(f"<{net.uri(psap)}")
+    assert lrf.counter("references_in_use") == 2
 
 
 def test_a_test_call_takes_no_reference(net):

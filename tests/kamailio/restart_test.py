@@ -101,6 +101,16 @@ def test_nodes_route_without_their_files_and_write_them_once_they_can(net):
         assert call.call_id.encode() in (folder / name).read_bytes()
 
 
+def test_what_is_no_plain_file_is_not_replaced(net):
+    os.mkfifo(net.folder / "lrf.pool")
+    lrf = net.lrf()
+    ecscf = Agent(net, "ecscf")
+    ecscf.start("lrf")
+    ecscf.receive("SIP/2.0 300")
+    lrf.stop()
+    assert "is no plain file" in lrf.log() and (net.folder / "lrf.pool").is_fifo()
+
+
 def restart_ecscf(net, subscribe):
     start_ecscf, start_lrf, caller, west = start(net, subscribe)
     ecscf, lrf = start_ecscf(), start_lrf()

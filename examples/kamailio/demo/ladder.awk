@@ -38,4 +38,6 @@ label ~ /NOTIFY|UPDATE/ && match($0, /pos[^>]*>[0-9. ]+</) {
     sub(/.*>/, "", note)
 }
 label == "SUBSCRIBE" && $1 == "Event:" { note = $2; sub(/;.*/, "", note) }
-/^\|\|\|\|/ { draw() }
+$1 == "proto:" { transport = $2 }
+# A large INVITE tries TCP first, which these PSAPs refuse.
+/^\|\|\|\|/ && !(transport == "tcp" && to > column[5062]) { draw() }

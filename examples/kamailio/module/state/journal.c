@@ -182,20 +182,13 @@ static void tick(unsigned uptime_ms, void *data)
         sync_file(journal);
 }
 
-static bool is_plain_file(const char *path)
-{
-    struct stat status;
-
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
-
 /* The next write would replace a file that may be of use to someone. */
 static void set_aside(const struct journal *journal)
 {
     char path[PATH_MAX];
 
     (void)snprintf(path, sizeof path, "%s.damaged", journal->path);
-    if (is_plain_file(journal->path) && rename(journal->path, path) == 0)
+    if (rename(journal->path, path) == 0)
         LM_WARN("the file is kept as %s\n", path);
 }
 
@@ -225,8 +218,6 @@ static void restore(const struct journal *journal)
     struct problem problem;
     struct file file;
 
-    if (access(journal->path, F_OK) != 0)
-        return;
     if (read_file(journal->path, (size_t)1 << 31, &file, &problem) != EMCSIP_OK) {
         LM_ERR("the %s starts with no calls: %s\n", journal->store->owner, problem.text);
         set_aside(journal);
@@ -239,9 +230,19 @@ static void restore(const struct journal *journal)
 
 bool journal_open(struct journal *journal)
 {
+    struct stat about;
+
     if (!journal->path)
         return true;
-    restore(journal);
+    if (stat(journal->path, &about) == 0) {
+        /* It would be replaced by one. */
+        if (!S_ISREG(about.st_mode)) {
+            LM_ERR("%s is no plain file; a restart of the %s would forget its calls\n",
+                   journal->path, journal->store->owner);
+            return true;
+        }
+        restore(journal);
+    }
     journal->shared = shm_mallocxz(sizeof *journal->shared);
     if (!journal->shared || !lock_init(&journal->shared->writing)) {
         SHM_MEM_ERROR;
