@@ -15,7 +15,8 @@ from mutants import SOURCE, Mutant
 
 ARCHIVE = "lib/libemcsip-internals.a"
 TOO_SLOW = ("flows/simulation",)
-MOST_MEMORY = 4 << 30
+FIND_LEAKS = "-fsanitize=leak"
+MOST_MB = 2048
 
 
 class Test(NamedTuple):
@@ -70,13 +71,18 @@ class Bench:
                 raise SystemExit(f"{path} does not compile")
         objects = list(map(str, self.objects.values()))
         self.link_library(objects)
-        for test in list(self.tests):
-            self.link_test(test, objects)
+        self.tests = [ready for test in self.tests if (ready := self.try_out(test, objects))]
+
+    def try_out(self, test: Test, objects: list[str]) -> Optional[Test]:
+        """A leak fails a test, as in the ASan run, unless the test cannot run with that check."""
+        for variant in (test._replace(link=[*test.link, FIND_LEAKS]), test):
+            self.link_test(variant, objects)
             before = sum(os.times()[2:4])
-            if not self.passes(test, 300):
-                print(f"{test.name} fails without any mutant, and is left out", flush=True)
-                self.tests.remove(test)
-            self.seconds[test.name] = sum(os.times()[2:4]) - before
+            if self.passes(variant, 300):
+                self.seconds[test.name] = sum(os.times()[2:4]) - before
+                return variant
+        print(f"{test.name} fails without any mutant, and is left out", flush=True)
+        return None
 
     def compile(self, path: str, source: pathlib.Path, target: pathlib.Path) -> bool:
         command = self.compilers[path]
@@ -104,11 +110,14 @@ class Bench:
         """The limit is on CPU time, so that a busy machine kills no mutant."""
         def limit() -> None:
             resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-            resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            if FIND_LEAKS not in test.link:
+                resource.setrlimit(resource.RLIMIT_AS, (MOST_MB << 20, MOST_MB << 20))
 
+        environment = {**os.environ, **test.environment,
+                       "LSAN_OPTIONS": f"symbolize=0:hard_rss_limit_mb={MOST_MB}"}
         return not subprocess.run([self.program(test)], cwd=self.build, preexec_fn=limit,
-                                  env={**os.environ, **test.environment}, stdin=subprocess.DEVNULL,
+                                  env=environment, stdin=subprocess.DEVNULL,
                                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode
 
     def build_mutant(self, mutant: Mutant) -> Optional[list[str]]:

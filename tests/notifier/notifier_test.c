@@ -204,3 +204,30 @@ CASE(the_real_subscribe_is_accepted)
     assert_contains(header("Event"), "~ccso(0-419-3632-1)\";to-tag=mavodi-0-1a3");
     assert_valid(body(), strlen(body()), DIALOG_SCHEMA);
 }
+
+CASE(via_and_contact_follow_the_transport_of_the_own_uri)
+{
+    static const char *const rows[][3] = {
+        {"sip:e.example;lr", "SIP/2.0/UDP e.example;", "<sip:e.example>"},
+        {"sip:e.example:5070;lr;transport=tcp", "SIP/2.0/TCP e.example:5070;",
+         "<sip:e.example:5070;transport=tcp>"},
+        {"sip:e.example;transport=sctp", "SIP/2.0/SCTP e.example;",
+         "<sip:e.example;transport=sctp>"},
+        {"sip:e.example;transport=tls", "SIP/2.0/TLS e.example;", "<sip:e.example;transport=tls>"},
+        {"sips:e.example", "SIP/2.0/TLS e.example;", "<sips:e.example>"},
+    };
+
+    EACH (rows, i) {
+        set(format("ecscf.uri=%s", rows[i][0]));
+        subscribe("Event: dialog\nExpires: 0\n");
+        assert_header("Contact", rows[i][2]);
+        assert_contains(header("P-Charging-Vector"), ";icid-generated-at=example.net");
+        assert_true(poll_notifier());
+        assert_contains(header("Via"), format("%sbranch=z9hG4bK", rows[i][1]));
+        assert_header("Contact", rows[i][2]);
+        assert_header("Max-Forwards", "70");
+        assert_header("Route", NULL);
+        assert_hop(LRF);
+        answer(sent(), 200);
+    }
+}
