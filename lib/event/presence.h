@@ -27,15 +27,16 @@ struct presence {
     struct text access_network; /* P-Access-Network-Info */
 };
 
+/* For the schema of a record that has one called `presence`. */
 /* clang-format off */
-#define PRESENCE_MEMBERS(type, name) \
-    COUNT_MEMBER_SINCE(2, type, name.news), \
-    COUNT_MEMBER_SINCE(2, type, name.located), \
-    TEXT_MEMBER_SINCE(2, type, name.document), \
-    NUMBER_MEMBER_SINCE(2, type, name.received_ms, LATEST_TIME_MS), \
-    FLAG_MEMBER_SINCE(2, type, name.from_vehicle), \
-    TEXT_MEMBER_SINCE(2, type, name.references), \
-    TEXT_MEMBER_SINCE(2, type, name.access_network)
+#define PRESENCE_MEMBERS(type) \
+    COUNT_MEMBER_SINCE(2, type, presence.news), \
+    COUNT_MEMBER_SINCE(2, type, presence.located), \
+    TEXT_MEMBER_SINCE(2, type, presence.document), \
+    NUMBER_MEMBER_SINCE(2, type, presence.received_ms, LATEST_TIME_MS), \
+    FLAG_MEMBER_SINCE(2, type, presence.from_vehicle), \
+    TEXT_MEMBER_SINCE(2, type, presence.references), \
+    TEXT_MEMBER_SINCE(2, type, presence.access_network)
 /* clang-format on */
 
 #endif

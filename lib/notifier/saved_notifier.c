@@ -19,7 +19,7 @@ static const struct member dialog_members[] = {
     FLAG_MEMBER(struct dialog, lost),
     FLAG_MEMBER(struct dialog, discoverable),
     DIGEST_MEMBER(struct dialog, change),
-    PRESENCE_MEMBERS(struct dialog, presence),
+    PRESENCE_MEMBERS(struct dialog),
 };
 
 static const struct member watcher_members[] = {

@@ -9,7 +9,7 @@
 enum { PUBLICATION_S = 3600 };
 
 static const struct member whereabouts_members[] = {
-    PRESENCE_MEMBERS(struct whereabouts, presence),
+    PRESENCE_MEMBERS(struct whereabouts),
     TIME_MEMBER(struct whereabouts, fix_ms),
     DIGEST_MEMBER(struct whereabouts, dialog),
     COUNT_MEMBER(struct whereabouts, cseq),
