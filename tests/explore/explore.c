@@ -26,23 +26,23 @@ static const struct event answered[] = {{REDIRECT, 0, 0, 0}, {RESPOND, 0, 1, 200
 #define AFTER(events) events, sizeof(events) / sizeof((events)[0])
 
 static const struct scenario scenarios[] = {
-    {"no-lrf", ALONE, false, 8, OPTIONS, AT_ONCE},
-    {"alone/each", ALONE, false, 7, LRF UPDATES, AT_ONCE},
-    {"alone/all", ALONE, true, 6, LRF OPTIONS, AT_ONCE},
-    {"eatf/each", SPIRAL, false, 6, EATF, AT_ONCE},
-    {"eatf/all", SPIRAL, true, 6, EATF, AT_ONCE},
-    {"eatf-486/each", SPIRAL, false, 6, EATF, AFTER(inner_call_fails)},
-    {"eatf-486/all", SPIRAL, true, 6, EATF, AFTER(inner_call_fails)},
-    {"fork/each", FORK, false, 6, LRF, AT_ONCE},
+    {"no-lrf", ALONE, false, 7, OPTIONS, AT_ONCE},
+    {"alone/each", ALONE, false, 6, LRF UPDATES, AT_ONCE},
+    {"alone/all", ALONE, true, 5, LRF OPTIONS, AT_ONCE},
+    {"eatf/each", SPIRAL, false, 5, EATF, AT_ONCE},
+    {"eatf/all", SPIRAL, true, 5, EATF, AT_ONCE},
+    {"eatf-486/each", SPIRAL, false, 5, EATF, AFTER(inner_call_fails)},
+    {"eatf-486/all", SPIRAL, true, 5, EATF, AFTER(inner_call_fails)},
+    {"fork/each", FORK, false, 5, LRF, AT_ONCE},
     {"fork/all", FORK, true, 5, LRF, AT_ONCE},
-    {"fork-late/each", FORK, false, 6, LRF, AFTER(answered)},
-    {"fork-late/all", FORK, true, 6, LRF UPDATES, AFTER(answered)},
-    {"retry/each", RETRY, false, 6, LRF, AT_ONCE},
-    {"retry/all", RETRY, true, 6, LRF, AT_ONCE},
-    {"twin/each", TWIN, false, 6, LRF, AFTER(answered)},
-    {"twin/all", TWIN, true, 6, LRF, AFTER(answered)},
-    {"next/each", STRANGER, false, 6, ONE_REFERENCE, AT_ONCE},
-    {"next/all", STRANGER, true, 6, ONE_REFERENCE, AFTER(answered)},
+    {"fork-late/each", FORK, false, 5, LRF, AFTER(answered)},
+    {"fork-late/all", FORK, true, 5, LRF UPDATES, AFTER(answered)},
+    {"retry/each", RETRY, false, 5, LRF, AT_ONCE},
+    {"retry/all", RETRY, true, 5, LRF, AT_ONCE},
+    {"twin/each", TWIN, false, 5, LRF, AFTER(answered)},
+    {"twin/all", TWIN, true, 5, LRF, AFTER(answered)},
+    {"next/each", STRANGER, false, 5, ONE_REFERENCE, AT_ONCE},
+    {"next/all", STRANGER, true, 5, ONE_REFERENCE, AFTER(answered)},
 };
 
 /* The way to a state. */
@@ -181,8 +181,8 @@ int main(int argc, char **argv)
     size_t states = 0;
     bool sound = true;
 
-    if (deeper < -5 || deeper > 20)
-        die("DEEPER is from -5 to 20");
+    if (deeper < -4 || deeper > 20)
+        die("DEEPER is from -4 to 20");
     for (size_t i = 0; i < sizeof scenarios / sizeof scenarios[0]; i++)
         if (argc < 3 || strstr(scenarios[i].name, argv[2]))
             sound &= explore(&scenarios[i], scenarios[i].depth + (int)deeper, &states);

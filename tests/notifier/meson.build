@@ -1,5 +1,6 @@
 unit_tests += [
   'notifier/discovery',
+  'notifier/edges',
   'notifier/faults',
   'notifier/format',
   'notifier/identity',

@@ -1,4 +1,5 @@
 unit_tests += [
+  'procedure/facts',
   'procedure/lookup',
   'procedure/steps',
 ]
