@@ -229,6 +229,8 @@ CASE(a_call_of_version_1_goes_on_in_the_middle_of_its_search)
 
     load("v1/ringing");
     assert_state(EARLY);
+    respond(100, "");
+    assert_timer(STOP, -1);
     time_out();
     assert_action(NONE);
     respond(424, "");
@@ -246,6 +248,8 @@ CASE(a_call_of_version_1_goes_on_in_the_middle_of_its_search)
 CASE(a_call_of_version_1_no_longer_takes_a_psap_for_the_lrf)
 {
     load("v1/trying");
+    respond(100, "");
+    assert_timer(STOP, -1);
     respond(302, "Contact: <sip:m2@p>\n");
     assert_header("Route", "<sip:m2@p;lr>");
     assert_header("P-Asserted-Identity", NULL);

@@ -118,16 +118,13 @@ static struct outcome retry_without_addition(struct ecscf_run *run)
 
 static struct outcome do_without_lrf(struct ecscf_run *run)
 {
-    struct search *search = &run->call.search;
-
-    if (run->attempt.hop != EMCSIP_HOP_LRF || search->is_listed)
+    if (run->attempt.hop != EMCSIP_HOP_LRF || run->call.search.is_listed)
         return skipped("no LRF has failed to name a PSAP");
     if (lrf_to_ask(run)) {
         run->retry = true;
         return applied("the other LRF is asked");
     }
     run->retry = run->base.policy->ecscf.falls_back_on_selector || run->call.request.is_test;
-    search->is_listed = !run->retry;
     return run->retry ? applied("the selector ranks the PSAPs")
                       : skipped("policy falls back on the default PSAP");
 }
