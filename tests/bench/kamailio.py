@@ -60,7 +60,7 @@ def start_psaps(net: Network) -> None:
 
 
 def dial(net: Network, node: Kamailio, calls: int, rate: int, hold_ms: int = 0) -> Sipp:
-    places = net.write("places", f"SEQUENTIAL\n{IN_WEST}\n{IN_EAST}\n")
+    places = net.write(f"places-{node.name}", f"SEQUENTIAL\n{IN_WEST}\n{IN_EAST}\n")
     options = ["-r", rate, "-l", calls, "-inf", places, "-recv_timeout", 30000, "-fd", 1]
     return net.dial(Caller("[field0]").hangs_up(hold_ms), calls, node.name, f"ue-{node.name}",
                     options, trace=False)
