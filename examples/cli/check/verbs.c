@@ -72,10 +72,11 @@ static void read_inputs(const struct context *context, struct traffic *traffic,
 #endif
 }
 
-/* A node that shows its role in one call has it in all, earlier ones too. */
+/* A node that shows its role in one call has it in all, earlier ones too. In a large capture a
+ * sample of the calls is enough to meet the nodes. */
 static void learn_roles(struct knowledge *knowledge, struct traffic *traffic)
 {
-    enum { MOST_CALLS = 500 };
+    enum { MOST_CALLS = 200 };
     const size_t stride = traffic->call_count / MOST_CALLS + 1;
 
     for (size_t i = 0; i < traffic->call_count && traffic->call_count > 1; i += stride) {

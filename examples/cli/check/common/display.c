@@ -51,6 +51,8 @@ static void add_harmless(struct bytes *out, struct span text)
     while (text.length) {
         size_t length = 0;
 
+        while (length < text.length && text.at[length] >= ' ' && text.at[length] < 0x7F)
+            length++;
         for (size_t step; (step = harmless_length(span_skip(text, length)));)
             length += step;
         bytes_add(out, span_head(text, length));

@@ -266,7 +266,8 @@ void bridges_build(struct bridges *bridges, void (*join)(void *data, uint64_t fr
     }
     for (struct opening *each = openings; each < openings + bridges->opening_count; each++) {
         if (table_get(&by_via, each->second_via ^ each->call_id) ||
-            !(each->starts_anew || each->clues[CALL_ID]) || !has_known_clue(bridges, each))
+            !(each->starts_anew || each->clues[CALL_ID] || each->clues[NENA_ID]) ||
+            !has_known_clue(bridges, each))
             continue;
 
         struct opening *parent = likeliest_parent(bridges, each);

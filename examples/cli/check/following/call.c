@@ -73,8 +73,10 @@ static struct message *message_from(const struct record *record)
     message->method = span_of(emcsip_message_method(message->sip));
     message->call_id = field(message, "Call-ID");
     message->sequence = span_number(field(message, "CSeq"));
+
+    struct span vias = field(message, "Via");
     message->transaction =
-        transaction_of(record->call_id, values_of(message->sip, "Via").items[0], message->sequence);
+        transaction_of(record->call_id, take_item(&vias, ','), message->sequence);
     message->is_hop = record->kind == RECORD_OPENING;
     return message;
 }
@@ -138,12 +140,13 @@ static struct message *merged(struct message *first, struct message *again)
     const bool is_repeat = first->file == again->file &&
                            endpoint_equal(&first->seen.to, &again->seen.to) &&
                            elapsed_us(first, again) > COPY_US;
-    struct message *kept = merit_of(again) > merit_of(first) ? again : first;
+    const bool is_better = merit_of(again) > merit_of(first);
+    struct message *kept = is_better ? again : first;
 
     kept->repeats = first->repeats + is_repeat;
     kept->copies = first->copies + !is_repeat;
     kept->seen.time_us = first->seen.time_us;
-    message_free(kept == first ? again : first);
+    message_free(is_better ? first : again);
     return kept;
 }
 

@@ -2,7 +2,7 @@
 #include "cli/check/common/display.h"
 #include "cli/check/following/call.h"
 
-#include <stdio.h>
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -78,6 +78,7 @@ static struct node *known_node(const struct placer *placer, const struct endpoin
 {
     const size_t index = table_get(&placer->known, key_of(endpoint));
 
+    assert(placer->call);
     return index ? &placer->call->nodes[index - 1] : NULL;
 }
 

@@ -187,7 +187,7 @@ void exported_take(void *data, const struct frame *frame)
 void exported_end(struct exported *exported)
 {
     while (exported->remainder_count)
-        drop_remainder(exported, exported->remainders, true);
+        drop_remainder(exported, &exported->remainders[exported->remainder_count - 1], true);
     free(exported->remainders);
     exported->remainders = NULL;
 }

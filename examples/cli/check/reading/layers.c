@@ -214,13 +214,13 @@ static struct datagram *datagram_for(struct layers *layers, const struct segment
     const uint64_t key = span_hash(span_hash(id, segment->source), segment->destination);
     struct datagram *datagram = NULL;
 
-    if (!layers->datagrams)
-        layers->datagrams = allocate(MOST_DATAGRAMS, sizeof *layers->datagrams);
     for (size_t i = 1; i <= layers->datagram_count && i <= MOST_DATAGRAMS; i++) {
         datagram = &layers->datagrams[(layers->datagram_count - i) % MOST_DATAGRAMS];
         if (datagram->key == key && segment->time_us - datagram->first.time_us < REASSEMBLY_US)
             return datagram;
     }
+    if (layers->datagram_count < MOST_DATAGRAMS)
+        layers->datagrams = with_room(layers->datagrams, layers->datagram_count, sizeof *datagram);
     datagram = &layers->datagrams[layers->datagram_count % MOST_DATAGRAMS];
     if (layers->datagram_count++ >= MOST_DATAGRAMS)
         retire(layers, datagram);

@@ -89,6 +89,10 @@ static void take_tcp(struct surveyor *surveyor, const struct segment *segment)
 {
     const uint64_t ports = (uint64_t)segment->source_port << 16 | segment->destination_port;
     const uint64_t flow = span_hash(span_hash(ports, segment->source), segment->destination);
+
+    if (!surveyor->streams)
+        surveyor->streams = allocate(MOST_STREAMS, sizeof *surveyor->streams);
+
     struct stream *stream = &surveyor->streams[flow % MOST_STREAMS];
     const bool is_hep = span_starts(segment->payload, "HEP3");
 
@@ -176,13 +180,12 @@ struct survey survey_capture(struct source source, struct sink unwrapped, struct
 {
     struct surveyor surveyor = {.unwrapped = unwrapped,
                                 .salvaged = salvaged,
-                                .layers = {.take = take_segment, .data = &surveyor},
-                                .streams = allocate(MOST_STREAMS, sizeof(struct stream))};
+                                .layers = {.take = take_segment, .data = &surveyor}};
 
     surveyor.survey.end = frames_read(source, take_frame, &surveyor);
     layers_end(&surveyor.layers);
     surveyor.survey.lost_datagrams = surveyor.layers.lost_datagrams;
-    for (size_t i = 0; i < MOST_STREAMS; i++)
+    for (size_t i = 0; surveyor.streams && i < MOST_STREAMS; i++)
         if (surveyor.streams[i].flow)
             close_stream(&surveyor, &surveyor.streams[i]);
     free(surveyor.streams);

@@ -1,17 +1,20 @@
-/* One JSON object, written a call at a time. */
+/* One JSON object, written a call at a time. Building it with jansson would take longer than
+ * following and judging the calls does. */
 #include "cli/check/following/changes.h"
 #include "cli/check/showing/report.h"
 #include "cli/json.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* In ASCII alone, so that nothing in it can drive a terminal. */
 static void write_value(json_t *value)
 {
     char *text = json_dumps(value, JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
 
-    must(text ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
+    if (!text)
+        quit(EXIT_UNREADABLE, "%s", emcsip_status_text(EMCSIP_ERR_MEMORY));
     for (char *at = text; *at; at++)
         *at = (char)(*at == 0x7F ? '?' : *at);
     (void)fputs(text, stdout);
@@ -19,14 +22,44 @@ static void write_value(json_t *value)
     json_decref(value);
 }
 
-static json_t *milliseconds(int64_t microseconds)
+/* `text` has come through display.h, so it is UTF-8 without control characters; or it is NULL. */
+static void write_text(const char *before, const char *text)
 {
-    return microseconds < 0 ? json_null() : json_real((double)microseconds / 1000);
+    (void)fputs(before, stdout);
+    (void)fputs(text ? "\"" : "null", stdout);
+    while (text) {
+        const size_t length = strcspn(text, "\"\\");
+
+        (void)fwrite(text, 1, length, stdout);
+        (void)fputs(!text[length] ? "\"" : text[length] == '"' ? "\\\"" : "\\\\", stdout);
+        text = text[length] ? text + length + 1 : NULL;
+    }
 }
 
-static json_t *role_of(const struct node *node)
+static void write_status(const char *before, const struct message *response)
 {
-    return *role_name(node->role) ? json_string(role_name(node->role)) : json_null();
+    if (response)
+        printf("%s%d", before, response->status);
+    else
+        printf("%snull", before);
+}
+
+static void write_milliseconds(const char *before, int64_t microseconds)
+{
+    if (microseconds < 0)
+        printf("%snull", before);
+    else
+        printf("%s%" PRId64 ".%03d", before, microseconds / 1000, (int)(microseconds % 1000));
+}
+
+static const char *role_of(const struct node *node)
+{
+    return *role_name(node->role) ? role_name(node->role) : NULL;
+}
+
+static const char *comma(size_t index)
+{
+    return index ? ", " : "";
 }
 
 static json_t *locations_of(const emcsip_facts *facts)
@@ -42,53 +75,63 @@ static json_t *locations_of(const emcsip_facts *facts)
     return list;
 }
 
-static void add_lists(json_t *object, const struct message *hop)
+static void write_lists(const struct message *hop)
 {
     const emcsip_facts *facts = facts_of(hop);
     const struct values asserted = values_of(hop->sip, "P-Asserted-Identity");
     const struct changes changes = changes_of(hop);
-    json_t *uris = json_array();
-    json_t *identities = json_array();
-    json_t *parts = json_array();
-    json_t *changed = json_array();
     struct part part;
 
+    (void)fputs(", \"locations\": ", stdout);
+    write_value(locations_of(facts));
+    (void)fputs(", \"location_uris\": [", stdout);
     for (size_t i = 0; i < facts->location_uri_count; i++)
-        json_array_append_new(uris, json_string(shown_field(span_of("Geolocation"),
-                                                            span_of(facts->location_uris[i]))));
+        write_text(comma(i), shown_field(span_of("Geolocation"), span_of(facts->location_uris[i])));
+    (void)fputs("], \"identities\": [", stdout);
     for (size_t i = 0; i < asserted.count; i++)
-        json_array_append_new(identities, json_string(shown_identity(uri_in(asserted.items[i]))));
+        write_text(comma(i), shown_identity(uri_in(asserted.items[i])));
+    (void)fputs("], \"parts\": [", stdout);
     for (size_t i = 0; next_part(hop, &i, &part);)
-        json_array_append_new(parts, json_string(shown(part.type)));
+        write_text(comma(i - 1), shown(part.type));
+    (void)fputs("], \"changes\": [", stdout);
     for (size_t i = 0; i < changes.count; i++)
-        json_array_append_new(changed,
-                              json_string(phrase("%c %s: %s", changes.items[i].sign,
-                                                 changes.items[i].name, changes.items[i].value)));
-    json_object_set_new(object, "location_uris", uris);
-    json_object_set_new(object, "identities", identities);
-    json_object_set_new(object, "parts", parts);
-    json_object_set_new(object, "changes", changed);
+        write_text(comma(i), phrase("%c %s: %s", changes.items[i].sign, changes.items[i].name,
+                                    changes.items[i].value));
+    (void)fputs("]", stdout);
     free(changes.items);
 }
 
-static json_t *hop_as_json(const struct report *report, const struct call *call,
-                           const struct message *hop)
+static void write_hop(const struct report *report, const struct call *call,
+                      const struct message *hop)
 {
-    const struct message *answer = response_to(call, hop, 200, 699);
     const char *service = facts_of(hop)->service;
-    json_t *object =
-        json_pack("{s:s, s:s, s:I, s:s, s:o, s:o, s:s, s:s?, s:o, s:o, s:I, s:b, s:o}", "from",
-                  shown_endpoint(&hop->seen.from), "to", shown_endpoint(&hop->seen.to), "frame",
-                  (json_int_t)hop->seen.frame, "file", report->files.items[hop->file], "from_role",
-                  role_of(hop->from), "to_role", role_of(hop->to), "request_uri",
-                  shown_request_uri(hop), "service", service ? shown(span_of(service)) : NULL,
-                  "status", answer ? json_integer(answer->status) : json_null(), "delay_ms",
-                  milliseconds(hop->parent ? elapsed_us(hop->parent, hop) : -1), "retransmissions",
-                  (json_int_t)hop->repeats, "cut", hop->is_body_cut, "locations",
-                  locations_of(facts_of(hop)));
 
-    add_lists(object, hop);
-    return object;
+    write_text("\n    {\"from\": ", shown_endpoint(&hop->seen.from));
+    write_text(", \"to\": ", shown_endpoint(&hop->seen.to));
+    printf(", \"frame\": %" PRIu64, hop->seen.frame);
+    write_text(", \"file\": ", report->files.items[hop->file]);
+    write_text(", \"from_role\": ", role_of(hop->from));
+    write_text(", \"to_role\": ", role_of(hop->to));
+    write_text(", \"request_uri\": ", shown_request_uri(hop));
+    write_text(", \"service\": ", service ? shown(span_of(service)) : NULL);
+    write_status(", \"status\": ", response_to(call, hop, 200, 699));
+    write_milliseconds(", \"delay_ms\": ", hop->parent ? elapsed_us(hop->parent, hop) : -1);
+    printf(", \"retransmissions\": %zu, \"cut\": %s", hop->repeats,
+           hop->is_body_cut ? "true" : "false");
+    write_lists(hop);
+    (void)fputs("}", stdout);
+}
+
+static void write_finding(const struct report *report, const struct finding *finding)
+{
+    write_text("\n    {\"id\": ", finding->id);
+    write_text(", \"verdict\": ", verdict_name(finding->verdict));
+    write_text(", \"node\": ", shown_endpoint(&finding->node->at));
+    printf(", \"frame\": %" PRIu64, finding->message->seen.frame);
+    if (report->files.count > 1)
+        write_text(", \"file\": ", report->files.items[finding->message->file]);
+    write_text(", \"text\": ", finding->text);
+    (void)fputs("}", stdout);
 }
 
 /* Those of the call's legs, and not of subscriptions to it. */
@@ -120,28 +163,24 @@ void json_report_start(const struct report *report)
 void json_report_add_call(const struct report *report, const struct call *call,
                           const struct findings *findings)
 {
-    const struct message *outcome = outcome_of(call);
     const struct message *ringing = ringing_of(call);
-    json_t *hops = json_array();
-    json_t *verdicts = json_array();
 
-    EACH (hop, call->hops, call->hop_count)
-        json_array_append_new(hops, hop_as_json(report, call, hop));
-    for (const struct finding *each = findings->items;
-         each && each < findings->items + findings->count; each++)
-        json_array_append_new(
-            verdicts,
-            json_pack("{s:s, s:s, s:s, s:I, s:s*, s:s}", "id", each->id, "verdict",
-                      verdict_name(each->verdict), "node", shown_endpoint(&each->node->at), "frame",
-                      (json_int_t)each->message->seen.frame, "file",
-                      report->files.count > 1 ? report->files.items[each->message->file] : NULL,
-                      "text", each->text));
-    (void)fputs(report->call_count > 1 ? ",\n  " : "\n  ", stdout);
-    write_value(json_pack("{s:o, s:s?, s:o, s:o, s:o, s:o}", "call_ids", call_ids_of(call),
-                          "service", service_of(call), "outcome",
-                          outcome ? json_integer(outcome->status) : json_null(), "ringing_ms",
-                          milliseconds(ringing ? elapsed_us(first_hop(call), ringing) : -1), "hops",
-                          hops, "findings", verdicts));
+    printf("%s\n  {\"call_ids\": ", report->call_count > 1 ? "," : "");
+    write_value(call_ids_of(call));
+    write_text(", \"service\": ", service_of(call));
+    write_status(", \"outcome\": ", outcome_of(call));
+    write_milliseconds(", \"ringing_ms\": ", ringing ? elapsed_us(first_hop(call), ringing) : -1);
+    (void)fputs(",\n   \"hops\": [", stdout);
+    for (size_t i = 0; i < call->hop_count; i++) {
+        (void)fputs(i ? "," : "", stdout);
+        write_hop(report, call, call->hops[i]);
+    }
+    (void)fputs("],\n   \"findings\": [", stdout);
+    for (size_t i = 0; i < findings->count; i++) {
+        (void)fputs(i ? "," : "", stdout);
+        write_finding(report, &findings->items[i]);
+    }
+    (void)fputs("]}", stdout);
 }
 
 void json_report_end(const struct report *report)
