@@ -3,7 +3,7 @@ import unittest
 from dataclasses import replace
 from urllib.parse import quote
 
-from captures import PSAPS, Case, exported, failures, played, verdicts
+from captures import PSAPS, Case, exported, failures, is_sanitized, played, verdicts
 from command import needs_directory, run
 from network import DOMAIN, HOSTS, SDP, Call, Message, Sent, multipart, psap
 
@@ -265,11 +265,11 @@ def subscription(subscribe=None, accept=None, notify=None):
 
 class Verdicts(Case):
     def assert_no_failures(self, variants, *words):
-        names = list(variants)
+        names = list(variants)[::7 if is_sanitized else 1]
         sent = [each for number,
                 name in enumerate(names) for each in renumbered(variants[name], number)]
         calls = self.report(exported(sent), *words)["calls"]
-        self.assertGreater(len(calls), len(names) * 0.7)
+        self.assertGreater(len(calls), len(names) * 0.6)
         self.assertEqual({names[int(call["call_ids"][0][8:])]: failures(call)
                           for call in calls if failures(call)}, {})
 

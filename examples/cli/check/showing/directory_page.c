@@ -98,6 +98,17 @@ static void write_close_ups(FILE *file, const emcsip_directory *directory,
     html(file, "%s", counts[0] + counts[1] ? "</div></section>\n" : "");
 }
 
+static void write_warnings(FILE *file, const emcsip_directory_summary *summary)
+{
+    if (!summary->warning_count)
+        return;
+    html(file, "<details class=\"warning\"><summary>%zu warning%s from loading</summary>\n",
+         summary->warning_count, plural(summary->warning_count));
+    for (size_t i = 0; i < summary->warning_count; i++)
+        html(file, "<div>%s</div>\n", escaped(shown_whole(span_of(summary->warnings[i].text))));
+    html(file, "</details>\n");
+}
+
 void write_directory_page(const char *path, const emcsip_directory *directory,
                           const emcsip_findings *findings)
 {
@@ -112,9 +123,7 @@ void write_directory_page(const char *path, const emcsip_directory *directory,
          summary->boundary_count == 1 ? "y" : "ies", summary->rule_count,
          plural(summary->rule_count), findings->count ? "fail" : "pass", findings->count,
          plural(findings->count));
-    for (size_t i = 0; i < summary->warning_count; i++)
-        html(file, "<p class=\"warning\">%s</p>\n",
-             escaped(shown_whole(span_of(summary->warnings[i].text))));
+    write_warnings(file, summary);
     must(emcsip_directory_walk(directory, NULL, include_boundary, &box));
     if (box.is_set) {
         html(file, "<section>");

@@ -144,6 +144,12 @@ static void write_arrow(FILE *file, const struct lanes *lanes, const struct mess
     html(file, "</span></span>");
 }
 
+static const char *without_usual_port(struct endpoint endpoint)
+{
+    endpoint.port = endpoint.port == 5060 ? 0 : endpoint.port;
+    return shown_endpoint(&endpoint);
+}
+
 void write_ladder(FILE *file, const struct report *report, const struct call *call,
                   const struct findings *findings)
 {
@@ -152,7 +158,7 @@ void write_ladder(FILE *file, const struct report *report, const struct call *ca
     html(file, "<div class=\"ladder\" style=\"--lanes:%zu\"><div class=\"lanes\">", lanes.count);
     for (size_t i = 0; i < lanes.count; i++)
         html(file, "<div><b>%s</b>%s</div>", role_name(lanes.nodes[i]->role),
-             escaped(shown_endpoint(&lanes.nodes[i]->at)));
+             escaped(without_usual_port(lanes.nodes[i]->at)));
     html(file, "</div>\n");
     EACH (message, call->messages, call->count) {
         const int64_t elapsed = elapsed_us(call->messages[0], message);
