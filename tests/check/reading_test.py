@@ -126,6 +126,9 @@ class Text(Case):
                       bare.replace("\n", "\r").encode(), gzip.compress(trace.encode())):
             self.assert_whole(self.report(saved))
         self.assert_whole(self.report("-", input=trace.encode()))
+        self.assert_whole(self.report(bare.replace(" ", "\xa0").encode()))
+        dotted = "".join(map(ngrep, self.AT_ECSCF))
+        self.assert_whole(self.report(dotted.replace(".\n", ".  \n").encode()))
 
     def test_one_message_a_file(self):
         report = self.report(*(bytes(each.message) for each in self.AT_ECSCF))

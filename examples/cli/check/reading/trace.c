@@ -5,9 +5,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define NO_BREAK_SPACE "\xC2\xA0"
+
 static struct span without_line_end(struct span line)
 {
     while (line.length && (line.at[line.length - 1] == '\n' || line.at[line.length - 1] == '\r'))
+        line.length--;
+    return line;
+}
+
+/* An editor or a mail program may have put spaces after ngrep's dot. */
+static struct span without_trailing_blanks(struct span line)
+{
+    while (line.length && is_blank(line.at[line.length - 1]))
         line.length--;
     return line;
 }
@@ -85,8 +95,8 @@ static void add(struct trace *trace, struct span line)
         bytes_add(&trace->text, trace->place == IN_HEAD ? bare : line);
         if (trace->place == IN_HEAD && bare.length < line.length)
             bytes_add(&trace->text, span_of(line.at[bare.length] == '\r' ? "\r\n" : "\n"));
-    } else if (span_ends(bare, ".")) {
-        bytes_add(&trace->text, span_head(bare, bare.length - 1));
+    } else if (span_ends(without_trailing_blanks(line), ".")) {
+        bytes_add(&trace->text, span_head(line, without_trailing_blanks(line).length - 1));
         bytes_add(&trace->text, span_of("\r\n"));
     } else if (!span_starts(bare, "#") || !span_ends(bare, "#")) {
         bytes_add(&trace->text, bare);
@@ -100,7 +110,7 @@ static void begin(struct trace *trace, struct span whole, struct span line, uint
     trace->own = trace->has_heading ? trace->heading : (struct heading){.time_us = NO_TIME};
     if (trace->own.time_us == NO_TIME)
         trace->own.time_us = time_in(span_head(whole, (size_t)(line.at - whole.at)));
-    trace->own.is_ngrep |= span_ends(without_line_end(line), " SIP/2.0.");
+    trace->own.is_ngrep |= span_ends(without_trailing_blanks(line), " SIP/2.0.");
     trace->stands_alone = !trace->has_heading && !trace->own.is_ngrep && line.at == whole.at;
     trace->is_decorated |= !trace->stands_alone;
     trace->has_heading = trace->in_part_head = false;
@@ -111,7 +121,7 @@ static void begin(struct trace *trace, struct span whole, struct span line, uint
 
 static bool opens_message(struct span line)
 {
-    line = without_line_end(line);
+    line = without_trailing_blanks(line);
     return is_start_line(span_head(line, line.length - span_ends(line, ".")));
 }
 
@@ -247,10 +257,25 @@ static void take_escaped_line(struct trace *trace, struct span line)
     free(plain.at);
 }
 
+/* Text that was copied from a web page or a mail has no-break spaces. */
+static void take_line_with_plain_spaces(struct trace *trace, struct span line)
+{
+    struct bytes plain = {0};
+
+    for (size_t step; line.length; line = span_skip(line, step)) {
+        step = span_starts(line, NO_BREAK_SPACE) ? 2 : 1;
+        bytes_add(&plain, step == 2 ? span_of(" ") : span_head(line, 1));
+    }
+    take_line(trace, bytes_span(&plain));
+    free(plain.at);
+}
+
 void trace_add_line(struct trace *trace, struct span line)
 {
     if (line.length > 8 && memmem(line.at, line.length, "#015#012", 8))
         take_escaped_line(trace, line);
+    else if (!span_ends(line, "\r\n") && span_has(line, NO_BREAK_SPACE))
+        take_line_with_plain_spaces(trace, line);
     else
         take_line(trace, line);
 }
