@@ -19,6 +19,12 @@ struct outcome refuse_subscribe(struct notifier_run *run, int status, const char
     return applied(why);
 }
 
+/* Over TCP an LRF sends from any port. */
+static bool is_host_of(const struct uri *peer, const struct uri *lrf)
+{
+    return uri_is_set(lrf) && host_equal(peer->endpoint.host, lrf->endpoint.host);
+}
+
 static struct outcome authorise(struct notifier_run *run)
 {
     const emcsip_policy *policy = run->base.policy;
@@ -29,9 +35,8 @@ static struct outcome authorise(struct notifier_run *run)
 
     if (!peer.endpoint.valid && host_family(source) == IP_V6) /* without its brackets */
         peer.endpoint = (struct endpoint){.host = source};
-    /* Over TCP the LRF sends from any port. */
-    bool known = uri_is_set(&policy->ecscf.lrf) &&
-                 host_equal(peer.endpoint.host, policy->ecscf.lrf.endpoint.host);
+    bool known =
+        is_host_of(&peer, &policy->ecscf.lrf) || is_host_of(&peer, &policy->ecscf.second_lrf);
     for (size_t i = 0; i < policy->notifier.authorised_lrfs.count; i++)
         known |= uri_is_at(&peer, endpoint_parse(policy->notifier.authorised_lrfs.items[i]));
     if (known)

@@ -4,7 +4,7 @@
 /* clang-format off */
 static const struct key keys[] = {
     {KEY("ecscf.authorised_lrfs", NULL, 0, notifier.authorised_lrfs,
-         "Hosts that may subscribe to dialogs, beside that of ecscf.lrf"),
+         "Hosts that may subscribe, beside those of ecscf.lrf and ecscf.second_lrf"),
      HOSTS},
     {KEY("ecscf.dialog_lifetime_s", "86400", 0, notifier.dialog_lifetime_s,
          "When the notifier takes a dialog without a session timer for ended"),

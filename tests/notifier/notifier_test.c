@@ -23,6 +23,16 @@ CASE(only_authorised_lrfs_may_subscribe)
     assert_int_equal(rig.result->status, 200);
 }
 
+CASE(the_second_lrf_may_subscribe_too)
+{
+    set("ecscf.lrf=sip:192.0.2.7\necscf.second_lrf=sip:192.0.2.8:5070");
+    for (int last = 7; last <= 9; last++) {
+        rig.host.source = format("192.0.2.%d:40000", last);
+        subscribe_as("", 1, "Contact: <sip:lrf>\nEvent: dialog\n");
+        assert_int_equal(rig.result->status, last < 9 ? 200 : 403);
+    }
+}
+
 CASE(an_authorised_lrfs_port_counts_if_it_is_given)
 {
     static const struct {
