@@ -41,6 +41,7 @@ struct leg {
     unsigned fr_inv_ms;
 
     struct open_branch branch;
+    unsigned attempt_number;
     emcsip_result *attempt; /* a copy, while it may have to be sent again over UDP */
     struct postponed postponed;
     branch_bm_t given_up;                 /* the branches that tm has ended without a response */

@@ -108,7 +108,10 @@ static enum verdict refuse(sip_msg_t *msg, const emcsip_message *request)
     if (count_and_tell(COUNTER_STRANGERS))
         LM_WARN("a request from %s is refused: it is of no known call, and has no token\n",
                 ip_addr2a(&msg->rcv.src_ip));
-    return pass_statelessly(msg, run_statelessly(msg, request, NULL));
+
+    const emcsip_result *result = run_statelessly(msg, request, NULL);
+    return result && result->action == EMCSIP_ACTION_REPLY ? answer_request(msg, result)
+                                                           : forbid(msg);
 }
 
 /* `call` may be NULL. */

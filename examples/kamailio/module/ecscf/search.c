@@ -118,6 +118,7 @@ static enum verdict aim(sip_msg_t *msg, struct leg *leg, const emcsip_result *re
     if (leg->attempt)
         shm_free(leg->attempt);
     leg->attempt = NULL;
+    leg->attempt_number = result->attempt;
     return set_next_hop(msg, result)
                ? ready_branch(msg, leg, first_wait_ms(result), result->is_last_attempt)
                : VERDICT_FAILED;
@@ -125,7 +126,9 @@ static enum verdict aim(sip_msg_t *msg, struct leg *leg, const emcsip_result *re
 
 static const emcsip_result *attempt_in_hand(const sip_msg_t *msg, const struct leg *leg)
 {
-    const emcsip_result *result = leg->attempt ? leg->attempt : latest_result(msg);
+    /* The copy is made after the request has left, so it may be of an attempt that is over. */
+    const bool has_copy = leg->attempt && leg->attempt->attempt == leg->attempt_number;
+    const emcsip_result *result = has_copy ? leg->attempt : latest_result(msg);
 
     return result && result->action == EMCSIP_ACTION_FORWARD ? result : NULL;
 }
@@ -190,6 +193,12 @@ static enum verdict recover(sip_msg_t *msg, struct leg *leg, struct input input,
                             sip_msg_t *reply)
 {
     struct procedure run = leg_begin(leg, branch);
+
+    /* That this node is out of memory says nothing about the PSAP. */
+    if (input.event == EVENT_UNREACHABLE && ser_error == E_OUT_OF_MEM)
+        run.host.health = NULL;
+    ser_error = E_OK;
+
     const emcsip_result *result = advance(&run, leg->call, input, msg);
 
     if (!result)
@@ -378,7 +387,6 @@ enum verdict ecscf_unreachable(sip_msg_t *msg)
 
     if (!leg)
         return VERDICT_FAILED;
-    /* That says nothing about the PSAP. */
     if (ser_error == E_OUT_OF_MEM && is_route_type(REQUEST_ROUTE) && leg->initial)
         return leave_transaction(msg, leg->call);
     return leg->branch.may_use_tcp ? repeat_over_udp(msg, leg)

@@ -67,6 +67,8 @@ void watch_connection(struct leg *leg, const struct tmcb_params *event)
         return;
 
     const emcsip_result *result = latest_result(event->req);
+    if (event->branch != leg->branch.number)
+        return;
     if (leg->initial && result && !leg->attempt)
         leg->attempt = share_edits(result);
     add_watch(leg, (struct watch){.branch = event->branch,
@@ -81,7 +83,8 @@ static bool applies(const struct watch *watch, const struct leg *leg)
         return false;
     if (watch->cut == CUT_AT_DEADLINE)
         return leg->branch.deadline_ms == watch->due_ms;
-    return !leg->branch.is_heard && (leg->attempt || !leg->initial);
+    return !leg->branch.is_heard &&
+           (!leg->initial || (leg->attempt && leg->attempt->attempt == leg->attempt_number));
 }
 
 static void cut_branch(const struct watch *watch)
