@@ -271,6 +271,33 @@ enum verdict witness_bye(sip_msg_t *msg)
     return msg->REQ_METHOD == METHOD_BYE ? serve_statelessly(msg, witness) : VERDICT_FAILED;
 }
 
+static bool is_rebuilt_from(const struct call *rebuilt, const struct call *whole)
+{
+    return rebuilt->findable && rebuilt->copy && rebuilt->revision == 0 && whole->revision > 0 &&
+           described(rebuilt->state).id == described(whole->state).id;
+}
+
+/* Twins share a Call-ID, and so a list and its lock. */
+static void drop_twin(struct call *call, void *data)
+{
+    (void)data;
+    for (struct call *older = call->next; older; older = older->next) {
+        struct call *twin = is_rebuilt_from(call, older)   ? call
+                            : is_rebuilt_from(older, call) ? older
+                                                           : NULL;
+        if (twin) {
+            twin->findable = false;
+            twin->expires_ms = 0;
+        }
+    }
+}
+
+void drop_twins(void)
+{
+    if (ended)
+        calls_each(drop_twin, NULL);
+}
+
 struct id_set {
     uint64_t *ids;
     size_t count;

@@ -19,6 +19,10 @@ enum verdict witness_bye(sip_msg_t *msg);
  * back. Before the fork. */
 bool remember_ended_calls(void);
 
+/* In a cluster: an ACK may rebuild a call from its token just as the call's copy comes. This drops
+ * the rebuilt one. */
+void drop_twins(void);
+
 void list_calls(struct batch *out);
 
 /* RECORD_CALL, or RECORD_ENDED_CALLS. False if it is damaged, or finds no room. */

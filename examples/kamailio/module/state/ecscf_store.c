@@ -172,5 +172,6 @@ const struct part state_part = {
     .start = start,
     .start_process = start_process,
     .tick = tick,
+    .each_second = drop_twins,
     .stop = stop,
 };
