@@ -252,7 +252,11 @@ def test_dispatcher_is_no_open_relay(net):
     stranger.start("dispatcher")
     stranger.receive("SIP/2.0 403")
 
-    call = Call(caller, west, to="dispatcher")
+    # What a phone sends comes by way of a peer.
+    for event in "dialog", "presence":
+        caller.start("dispatcher", "SUBSCRIBE", net.uri("dispatcher"), [f"Event: {event}"])
+        caller.receive("SIP/2.0 403", "SUBSCRIBE")
+    call = Call(caller, west, to="dispatcher", lines=["Emcsip-Witness: yes"])
     route = call.answer.one("Record-Route")
     for number, uri in enumerate([west.uri, "urn:service:sos"]):
         stranger.request("dispatcher", "INVITE", uri, [

@@ -105,7 +105,7 @@ def test_a_query_by_reference_over_plain_http_tells_nothing(net):
 
 
 def test_https_and_who_may_ask_by_reference(net):
-    base = f"https://{net.address('lrf')}:5061"
+    base = f"https://{net.address('lrf')}:5063"
     net.ecscf(lrf=net.uri("lrf"))
     lrf = net.lrf(defines={**WITH_HTTP, **net.tls_defines("lrf"), "PSAP_NAMES": '"^(west|east)$"'},
                   location="contact_reference", location_url=f"{base}/location/{{token}}")
