@@ -45,6 +45,17 @@ struct text tested_service(struct arena *arena, struct text service)
     return JOIN(arena, TEXT(SOS_URN), text_skip(service, strlen(TEST_URN)));
 }
 
+/* RFC 5031 4.2, RFC 8147 14.2 and TS 24.229 7.11. A user such as sos.smith is a person. */
+static bool is_registered(struct text service)
+{
+    struct text labels = text_skip(service, strlen(SOS_URN "."));
+    const struct text child = text_cut(&labels, '.');
+
+    return child.length == 0 ||
+           text_is_listed(child, "ambulance,animal-control,fire,gas,marine,mountain,physician,"
+                                 "poison,police,ecall,country-specific");
+}
+
 struct text service_in_disguise(struct arena *arena, struct text uri)
 {
     static const char *const schemes[] = {"sip:", "sips:", "tel:"};
@@ -69,5 +80,9 @@ struct text service_in_disguise(struct arena *arena, struct text uri)
         return NO_TEXT;
 
     const struct text urn = JOIN(arena, TEXT(SERVICE_PREFIX), name);
-    return sos_service(urn).at ? sos_service(urn) : test_service(urn);
+    const struct text service = sos_service(urn);
+
+    if (!service.at)
+        return test_service(urn);
+    return has_namespace || is_registered(service) ? service : NO_TEXT;
 }

@@ -251,6 +251,12 @@ static bool read_system(struct reader *reader)
     reader->solid = name.length ? text_ends(name, "4979")
                                 : shape_forms[reader->location->shape].dimensions == SOLID;
     reader->longitude_first = text_ends(name, "CRS84");
+    if (text_ends(name, ":4269") || text_ends(name, ":4258")) {
+        warn(reader->warnings, EMCSIP_WARN_LOCATION,
+             "%.*s was read as WGS 84, from which it differs by a few metres at most",
+             QUOTED(name));
+        return true; /* NAD83 and ETRS89 */
+    }
     return !name.length || text_ends(name, "4326") || reader->solid || reader->longitude_first ||
            text_is_listed(name, "WGS84,WGS 84,WGS-84");
 }

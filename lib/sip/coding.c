@@ -32,6 +32,14 @@ static bool is_identity(struct text coding)
     return text_is_listed(coding, "identity,binary,8bit,7bit");
 }
 
+/* By its wrapper: gzip's, or zlib's for a window of 32 KiB (RFC 1950 2.2). */
+static bool is_compressed(struct text content)
+{
+    return is_gzip(content) || (content.length >= 2 && content.at[0] == 'x' &&
+                                is_one_of(content.at[1], "\x01\x5E\x9C\xDA") &&
+                                !(text_is_printable(content) && text_is_utf8(content)));
+}
+
 /* These return why `*content` stays as it is, or NULL. A salvage takes what there is. */
 
 static const char *decompress(struct decoder *decoder, bool salvage, struct text *content)
@@ -64,7 +72,8 @@ static const char *undo(struct decoder *decoder, struct text coding, bool salvag
         *content = from_quoted_printable(decoder->arena, *content);
     } else if (text_is(coding, "base64") && is_base64(*content)) {
         *content = base64_decode(decoder->arena, *content);
-    } else if (is_gzip(*content) || (!is_text && text_is_listed(coding, "gzip,x-gzip,deflate"))) {
+    } else if (is_compressed(*content) ||
+               (!is_text && text_is_listed(coding, "gzip,x-gzip,deflate"))) {
         return decompress(decoder, salvage, content);
     } else if (is_text || text_is(coding, "base64")) {
         warn(decoder->warnings, EMCSIP_WARN_BODY,
@@ -94,11 +103,15 @@ static struct text unlabelled_coding(const struct part *part, struct text conten
 {
     const bool is_xml = text_ends(part->type, "xml");
 
-    if (is_gzip(content) && (is_xml || part->type.length == 0 || text_is(part->type, SDP_TYPE) ||
-                             text_starts(part->type, "multipart/")))
-        return TEXT("gzip");
-    return is_xml && text_starts(text_trim(content), "P") && is_base64(content) ? TEXT("base64")
-                                                                                : NO_TEXT;
+    if (is_compressed(content) &&
+        (is_xml || part->type.length == 0 || text_is(part->type, SDP_TYPE) ||
+         text_starts(part->type, "multipart/")))
+        return is_gzip(content) ? TEXT("gzip") : TEXT("deflate");
+
+    /* "<" and "v=0" in base64. */
+    const bool starts_so = is_xml ? text_starts(text_trim(content), "P")
+                                  : text_starts(content, "dj0w") && text_is(part->type, SDP_TYPE);
+    return starts_so && is_base64(content) ? TEXT("base64") : NO_TEXT;
 }
 
 /* Absent if it fails. */

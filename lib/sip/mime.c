@@ -220,9 +220,9 @@ void part_make_readable(struct decoder *decoder, struct part *part)
 
     part->id = without_brackets(part->id);
     part->type = value_head(part->content_type);
-    /* What gzip and XML in base 64 start with. */
+    /* What gzip and zlib start with, and XML and SDP in base 64. */
     if (part->encoding.length || part->transfer_encoding.length ||
-        (start.length && is_one_of(start.at[0], "\x1FP")))
+        (start.length && is_one_of(start.at[0], "\x1FxPd")))
         part_decode(decoder, part);
     classify(part);
     if (part->is_multipart && part->content.length && is_space(part->content.at[0]))

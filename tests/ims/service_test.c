@@ -47,6 +47,7 @@ CASE(what_only_looks_like_one_is_not)
     static const char *const uris[] = {"sip:sos.example.net",
                                        "sip:sos",
                                        "sip:sosa@example.net",
+                                       "sip:sos.smith@example.net",
                                        "sip:bob@sos",
                                        "mailto:sos@h",
                                        "urn:service:sosx",

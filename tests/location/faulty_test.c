@@ -180,6 +180,10 @@ CASE(numbers_are_read_in_the_notations_that_leave_no_doubt)
     found_in(TEXT(PIDF("<gml:Point srsName='urn:ogc:def:crs:OGC:1.3:CRS84'><gml:pos>16.33 48.2"
                        "</gml:pos></gml:Point>")),
              NULL);
+    found_in(TEXT(PIDF("<gml:Point srsName='urn:ogc:def:crs:EPSG::4269'>" HERE "</gml:Point>")),
+             "was read as WGS 84");
+    found_in(TEXT(PIDF("<gml:Point srsName='EPSG:4258'>" HERE "</gml:Point>")),
+             "was read as WGS 84");
     found_in(TEXT(PIDF("<gs:Circle srsName='WGS84'>" HERE M("radius", "5") "</gs:Circle>")), NULL);
     assert_true(found_in(TEXT(SHAPE("Circle", M("radius", "12,5"))), "are not written")->radius_m ==
                 12.5);
