@@ -74,8 +74,7 @@ static void require_privacy(const emcsip_message *received, const emcsip_message
 {
     static const char opaque[] =
         "Via Route Record-Route Call-ID CSeq RSeq RAck Content-Length Content-Encoding Replaces "
-        "Join "
-        "Target-Dialog Session-ID SIP- P-Charging- P-Asserted-Identity From To Contact "
+        "Join Target-Dialog P-Charging- P-Asserted-Identity From To Contact "
         "v: i: l: e: f: t: m:";
     size_t size = 0;
     size_t body_size;
@@ -100,6 +99,30 @@ static void require_privacy(const emcsip_message *received, const emcsip_message
         else
             require_no_trace(part.content, part.content_size, of_number && !is_sdp && !may_tell);
     }
+}
+
+/* Whether the request's one Privacy field is `value`. */
+static bool asks_for(const emcsip_message *request, const char *value)
+{
+    size_t size = 0;
+    const char *asked = emcsip_message_header(request, "Privacy", 0, &size);
+
+    return asked && size == strlen(value) && memcmp(asked, value, size) == 0 &&
+           !emcsip_message_header(request, "Privacy", 1, NULL);
+}
+
+/* The fields that name the caller as a matter of course, when all of that is to be hidden. */
+static void require_anonymity(const emcsip_message *sent)
+{
+    static const char anonymous[] = "\"Anonymous\" <sip:anonymous@anonymous.invalid>";
+    size_t size = 0;
+    const char *from = emcsip_message_header(sent, "From", 0, &size);
+
+    ENSURE(from && size >= strlen(anonymous) && memcmp(from, anonymous, strlen(anonymous)) == 0);
+    ENSURE(!emcsip_message_header(sent, "P-Asserted-Identity", 0, NULL));
+
+    const char *contact = emcsip_message_header(sent, "Contact", 0, &size);
+    ENSURE(!contact || !starts_with_any(contact, size, "<sip:+1" NUMBER "@"));
 }
 
 /* Of locations only an MSD's is left; and the offer is still there. */
@@ -138,6 +161,8 @@ static bool conclude(struct flow *flow, emcsip_result *result, const emcsip_mess
 
     if (sent && has_withheld(result)) {
         require_privacy(received, sent);
+        if (forwards && received && asks_for(received, "id;user"))
+            require_anonymity(sent);
         require_offer_without_location(flow->policy, received, sent);
     }
     if (forwards && result->timeout_ms >= 0)

@@ -21,7 +21,8 @@ CASE(privacy_is_ignored_unless_policy_honours_a_request)
 
 CASE(honoured_privacy_removes_location_after_routing_on_it)
 {
-    static const char *const values[] = {"id", "user", "header", "ID ; critical"};
+    static const char *const values[] = {"id",         "user",  "header", "ID ; critical",
+                                         "session id", "\"id\""};
 
     set("ecscf.privacy=honour\necscf.non_dialable_callback=yes");
     EACH (values, i) {
@@ -182,6 +183,10 @@ CASE(what_a_call_needs_goes_on_as_it_came)
         "User-Agent: phone 6.0",
         "Recv-Info:",
         "Expires: 600000",
+        "Replaces: alice@192.0.2.10;to-tag=1;from-tag=2;early-only",
+        "Session-ID: "
+        "ab30317f1a784dc48ff824d0d3715d86;remote=00000000000000000000000000000000;logme",
+        "Timestamp: 1772366400.123456 0.123456",
         "P-Early-Media: supported",
         "Call-Info: <urn:emergency:uid:callid:12345678:a>;purpose=EmergencyCallData.CallId",
         "Call-Info: <urn:nena:uid:incidentid:9:a>;purpose=nena-IncidentId"};
@@ -210,6 +215,12 @@ CASE(a_parameter_goes_on_only_if_it_is_known_to_be_harmless)
         {"Proxy-Require", "privacy, sec-agree", "privacy, sec-agree"},
         {"Call-Info", "<urn:x:" NUMBER ">;purpose=emergency-CallId", NULL},
         {"Refer-To", "<sip:303-555-0142@h>", NULL},
+        {"Refer-To", "<tel:303-555-0142>", NULL},
+        {"Session-ID", "ab30;n=" NUMBER ";remote=0;logme", "ab30;remote=0;logme"},
+        {"Target-Dialog", "c@h;local-tag=1;at=48.2;remote-tag=2", "c@h;local-tag=1;remote-tag=2"},
+        {"P-Visited-Network-ID", "\"48.2001,16.3001\"", NULL},
+        {"Call-Info", "<https://n/?lat=48.2001&lon=-16.3001>;purpose=EmergencyCallData.ServiceInfo",
+         NULL},
         {"Contact", "<sip:h;imei=35209900176148>", "<sip:h>"},
         {"Session-Expires", "1800;lat=48.2;refresher=uac;" NUMBER, "1800;refresher=uac"},
         {"Reason", "SIP;text=\"at 48.2001 16.3\";cause=200", "SIP;cause=200"},
@@ -230,6 +241,45 @@ CASE(a_parameter_goes_on_only_if_it_is_known_to_be_harmless)
     assert_header("From", "<sip:a@h>;tag=t");
     assert_header("To", "<tel:112>");
     assert_header("Contact", "<sip:h>");
+}
+
+CASE(what_was_dialled_goes_on_without_what_was_added_to_it)
+{
+    static const char *const rows[][4] = {
+        {"urn:service:sos;pos=48.2001,16.3001", "Mira <tel:112>", "urn:service:sos", "<tel:112>"},
+        {"sip:112;n=" NUMBER "@h:5060", "<sip:112@h?X=" NUMBER ">", "sip:112@h:5060",
+         "<sip:112@h>"},
+        {"tel:112;phone-context=+43", "<tel:+1" NUMBER ">", "tel:112;phone-context=+43",
+         "\"Anonymous\" <sip:anonymous@anonymous.invalid>"},
+        {"tel:112", "\"112\" <tel:112>", "tel:112", "\"112\" <tel:112>"},
+    };
+
+    set("ecscf.privacy=honour");
+    EACH (rows, i) {
+        route(message(
+            format("INVITE %s SIP/2.0\nv: SIP/2.0/UDP p;branch=z9hG4bK%zu\n"
+                   "f: <sip:anonymous@h>;tag=t%zu\nTo: %s\ni: c%zu\nCSeq: 1 INVITE\nPrivacy: id\n"
+                   "P-Asserted-Identity: \"Mira\" <tel:+1" NUMBER ">\nSubject: It is Mira\n\n",
+                   rows[i][0], i, i, rows[i][1], i)));
+        assert_nothing_tells();
+        assert_contains(rig.result->message, format("INVITE %s SIP/2.0", rows[i][2]));
+        assert_header("To", rows[i][3]);
+    }
+}
+
+CASE(of_a_fragment_only_the_status_line_goes_on)
+{
+    route_privately("MESSAGE", "Content-Type: message/sipfrag\n",
+                    with_crlf("SIP/2.0 200 OK\nGeolocation: <https://lis/a>\n"));
+    assert_string_equal(body(), "SIP/2.0 200 OK\r\n");
+    route_privately("MESSAGE", "Content-Type: message/sipfrag\n", TEXT("From: <sip:x@h>"));
+    assert_string_equal(body(), "");
+}
+
+CASE(a_text_that_is_called_an_msd_is_searched_too)
+{
+    route_privately("INVITE", "Content-Type: " EMCSIP_MSD_TYPE "\n", TEXT("tel " NUMBER));
+    assert_string_equal(body(), "");
 }
 
 CASE(the_offer_goes_on_however_it_is_labelled_or_framed)
@@ -260,6 +310,10 @@ CASE(the_offer_goes_on_however_it_is_labelled_or_framed)
         {"Content-Encoding: gzip\n" SDP_LINE, sdp},
         {"Content-Transfer-Encoding: base64\n" SDP_LINE, in_base64(sdp)},
         {"Content-Encoding: a,b,c,d,e\n" SDP_LINE, CAT(sdp, pidf)},
+        {SDP_LINE, in_base64(sdp)},
+        {"Content-Encoding: br\n" SDP_LINE, CAT(sdp, TEXT("i=Mira \xFF\x01\r\n"))},
+        {"Content-Encoding: x\n" SDP_LINE, compressed(PARTS(SDP_PART, PIDF_PART), ZLIB)},
+        {MULTIPART, compressed(PARTS(SDP_PART, PIDF_PART), ZLIB)},
         {MULTIPART, sdp},
         {MULTIPART, CAT(sdp, PARTS(PIDF_PART))},
         {MULTIPART,
@@ -307,6 +361,8 @@ CASE(in_an_unknown_coding_only_a_lone_offer_goes_on)
     assert_contains(warnings(), "content of type multipart/mixed was withheld");
     route_privately("INVITE", "Content-Encoding: br\n" SDP_LINE, TEXT("\x1B" CALLER_PIDF));
     assert_string_equal(body(), "");
+    route_privately("INVITE", "Content-Encoding: br\n" SDP_LINE, TEXT("\x1B" NUMBER));
+    assert_string_equal(body(), "");
     route(carrying("INVITE", BOTH "Content-Encoding: br\n" SDP_LINE, TEXT("\x1B\x02")));
     assert_header("Content-Encoding", "br");
     assert_string_equal(body(), "\x1B\x02");
@@ -325,6 +381,7 @@ CASE(the_lines_of_an_offer_that_identify_the_caller_do_not_go_on)
                   "u=http://h/mira\ne=mira@h\np=+1 303 555-0142\n" MEDIA
                   "a=ssrc:2 cname:mira@h\na=x-position:48.2 16.3\na=tool:mira\n"
                   "m\nmira\nmedia:48.2\na=two words\na=ssrc:3 cname:x@h\na=msid:303-555-0142\n"
+                  "k=uri:tel:" NUMBER "\na=label:48.2001 16.3001\n"
                   "a=" NUMBER "\na=label:" NUMBER "\na=fmtp:97 <mira>\n"));
     assert_same_bytes(body_of(sent()),
                       with_crlf("v=0\no=- 0 7 IN IP4 anonymous.invalid\ns=-\n" MEDIA));

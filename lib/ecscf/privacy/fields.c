@@ -7,6 +7,7 @@
 
 enum treatment {
     OPAQUE,    /* transactions, dialogs and routes depend on its every byte */
+    DIALOG,    /* names a dialog, by what goes on in any case */
     LIST,      /* values with parameters, of which the listed ones and flags go on */
     PARTY,     /* From and To */
     ASSERTED,  /* unless identity is withheld */
@@ -29,10 +30,11 @@ static const struct rule {
     enum treatment treatment;
     const char *params;
 } rules[] = {
-    {"Via,Route,Record-Route,Call-ID,CSeq,RSeq,RAck,Content-Length,Replaces,Join,Target-Dialog,"
-     "Session-ID,SIP-ETag,SIP-If-Match,P-Charging-Vector,P-Charging-Function-Addresses",
+    {"Via,Route,Record-Route,Call-ID,CSeq,RSeq,RAck,Content-Length,"
+     "P-Charging-Vector,P-Charging-Function-Addresses",
      OPAQUE, NULL},
     {"Content-Type,Content-Encoding", OPAQUE, NULL}, /* parts.c has set them */
+    {"Replaces,Join,Target-Dialog", DIALOG, "to-tag,from-tag,local-tag,remote-tag"},
     {"From,To", PARTY, "tag"},
     {"Contact", CONTACT, FEATURES},
     {"Call-Info", CALL_INFO, "purpose"},
@@ -42,7 +44,8 @@ static const struct rule {
      "Allow-Events,Supported,Require,Proxy-Require,Unsupported,Request-Disposition,Privacy,"
      "Priority,Priority-Verstat,Resource-Priority,Accept-Resource-Priority,Info-Package,Recv-Info,"
      "Refer-To,Refer-Sub,Answer-Mode,P-Early-Media,P-Preferred-Service,P-Asserted-Service,"
-     "P-Visited-Network-ID,P-Debug-ID,Content-Language,Content-Transfer-Encoding,Content-ID",
+     "P-Visited-Network-ID,P-Debug-ID,Content-Language,Content-Transfer-Encoding,Content-ID,"
+     "SIP-ETag,SIP-If-Match",
      LIST, ""},
     {"Accept,Accept-Encoding,Accept-Language", LIST, "q,sv,schemaversion"},
     {"Accept-Contact,Reject-Contact,Feature-Caps", LIST, FEATURES},
@@ -51,6 +54,7 @@ static const struct rule {
     {"Reason", LIST, "cause,text"},
     {"Response-Source", LIST, "fe"},
     {"Retry-After", LIST, "duration"},
+    {"Session-ID", LIST, "remote"},
     {"Session-Expires", LIST, "refresher"},
     {"Subscription-State", LIST, "expires,reason,retry-after"},
 };
@@ -97,14 +101,64 @@ struct text screened_value(const struct screen *screen, struct text value, const
     return add_params(screen, &out, params, allowed) ? value : buffer_text(&out);
 }
 
-/* The URI and the tag identify the dialog. */
-static struct text screened_party(const struct screen *screen, struct text value)
+static struct text screened_dialog(const struct screen *screen, struct text value,
+                                   const char *allowed)
 {
-    const struct text params = address_parse(value).params;
     struct buffer out = buffer_in(screen->arena);
-    bool changed = false;
+    struct text params = value;
 
-    buffer_add(&out, params.length ? text_between(value.at, params.at) : value);
+    buffer_add(&out, text_cut(&params, ';'));
+    return add_params(screen, &out, params, allowed) ? value : buffer_text(&out);
+}
+
+/* What was dialled, without its parameters if they tell. Absent if it tells even so. */
+static struct text screened_target(const struct screen *screen, struct text uri)
+{
+    if (!plainly_gives_away(screen, uri))
+        return uri;
+
+    const struct text bare = text_head(uri, text_find_any(uri, 0, ';', '?', '\0'));
+    const struct uri parsed = uri_parse(uri);
+    const bool lost_host = uri_is_sip(&parsed) && text_end(bare) < parsed.endpoint.host.at;
+    const struct text rest = lost_host
+                                 ? JOIN(screen->arena, bare, TEXT("@"),
+                                        text_between(parsed.endpoint.host.at, parsed.params.at))
+                                 : bare;
+
+    return plainly_gives_away(screen, rest) ? NO_TEXT : rest;
+}
+
+void screen_request_uri(const struct screen *screen)
+{
+    const struct sip *sip = &screen->draft->sip;
+
+    /* Within a dialog it is the PSAP's own Contact. */
+    if (sip->status != 0 || sip_tag(sip, H_TO).length)
+        return;
+
+    const struct text uri = screened_target(screen, sip->uri);
+    if (uri.at && !text_equal(uri, sip->uri))
+        draft_set_uri(screen->draft, uri);
+}
+
+/* The tag identifies the dialog. The caller's own field is withhold()'s to make anonymous. */
+static struct text screened_party(const struct screen *screen, const struct field *field)
+{
+    const struct text value = field->value;
+    const struct address address = address_parse(value);
+    const struct text params = address.params;
+    struct buffer out = buffer_in(screen->arena);
+    bool changed =
+        field->header != screen->asked->callers_field &&
+        (may_give_away(screen, address.display) || plainly_gives_away(screen, address.uri));
+
+    if (changed) {
+        const struct text uri = screened_target(screen, address.uri);
+
+        buffer_add(&out, uri.at ? JOIN(screen->arena, TEXT("<"), uri, TEXT(">")) : TEXT(ANONYMOUS));
+    } else {
+        buffer_add(&out, params.length ? text_between(value.at, params.at) : value);
+    }
     for (struct text item, rest = params; list_next(&rest, ';', &item);) {
         if (param_find(item, "tag").at)
             BUFFER_ADD(&out, TEXT(";"), item);
@@ -200,9 +254,11 @@ static struct text screened_field(const struct screen *screen, const struct fiel
     switch (rule->treatment) {
     case OPAQUE:
         return field->value;
+    case DIALOG:
+        return screened_dialog(screen, field->value, rule->params);
     case PARTY:
         return field == sip_next_field(&screen->draft->sip, field->header, NULL)
-                   ? screened_party(screen, field->value)
+                   ? screened_party(screen, field)
                    : NO_TEXT;
     case ASSERTED:
         return screen->asked->identity ? NO_TEXT : field->value;

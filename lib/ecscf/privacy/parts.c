@@ -77,13 +77,15 @@ static bool may_go_on(const struct sieve *sieve, const struct part *part)
         return false;
     if (is_msd(sieve, part)) /* a broken one too */
         return screen->asked->keep_msd && part->content.length <= EMCSIP_MAX_MSD_READ &&
-               !holds_location_data(screen->arena, part->content);
+               !plainly_gives_away(screen, part->content);
     if (text_is(part->type, EMCSIP_CONTROL_TYPE))
         return is_harmless_control(screen, part->content);
     if (part_block_type(part).at)
         return is_harmless_block(screen, part->content) && !gives_away(screen, part->id);
     if (text_is(part->type, "text/plain"))
         return may_text_go_on(screen, part->content);
+    if (text_is(part->type, "message/sipfrag") && !text_starts(part->content, "SIP/2.0 "))
+        return false;
     return text_is_listed(part->type, SIGNAL_TYPES) && text_is_printable(part->content) &&
            !may_give_away(screen, part->content);
 }
@@ -144,13 +146,19 @@ static void keep(struct sieve *sieve, const struct part *part, struct text conte
         sieve->kept[sieve->count++] = kept;
 }
 
-/* Returns false if it holds none. One in an unknown coding goes on unread: it is the offer. */
+/* In a coding that cannot be undone, and with nothing to be read in spite of it. */
+static bool is_opaque(const struct screen *screen, const struct part *part)
+{
+    return part->is_undecoded && !screened_sdp(screen, part->content, false).at &&
+           !gives_away(screen, text_from_unicode(screen->arena, part->content, NULL));
+}
+
+/* Returns false if it holds none. An opaque one goes on unread: it is the offer. */
 static bool keep_sdp(struct sieve *sieve, const struct part *part)
 {
-    const struct text sdp =
-        part->is_undecoded && !holds_location_data(sieve->screen->arena, part->content)
-            ? part->content
-            : screened_sdp(sieve->screen, part->content, true);
+    const struct text sdp = is_opaque(sieve->screen, part)
+                                ? part->content
+                                : screened_sdp(sieve->screen, part->content, true);
 
     if (sdp.at) {
         struct part kept = *part;
@@ -211,12 +219,27 @@ static void sift_leaf(struct sieve *sieve, const struct part *part)
         sieve->lost_type = part->type;
 }
 
+/* The status line is what a REFER's subscriber needs (RFC 3515 2.4.5). Header fields may follow. */
+static struct text first_line_of(struct text fragment)
+{
+    struct text rest = fragment;
+    struct text line;
+
+    return text_next_line(&rest, &line) && text_trim(rest).length
+               ? text_between(fragment.at, rest.at)
+               : fragment;
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): no deeper than DEEPEST */
 static void sift(struct sieve *sieve, struct part part, size_t depth)
 {
     part_make_readable(&sieve->decoder, &part);
     if (part.is_undecoded)
         salvage(sieve, &part);
+    if (text_is(part.type, "message/sipfrag")) {
+        note_stray_sdp(sieve, part.content);
+        part.content = first_line_of(part.content);
+    }
 
     if (depth < DEEPEST && text_is(part.type, "message/cpim")) {
         sift(sieve, unwrapped(part.content), depth + 1);

@@ -77,6 +77,9 @@ static struct text screened_line(const struct screen *screen, struct text line)
     if (line.at[0] == 'a')
         return may_attribute_go_on(screen, value) ? line : NO_TEXT;
 
+    if (is_one_of(line.at[0], "brzk") && plainly_gives_away(screen, value))
+        return NO_TEXT;
+
     /* Markup can only be another part's, that ran on without a line end. */
     return is_one_of(line.at[0], "vcbtrzkm") ? text_cut(&line, '<') : NO_TEXT;
 }

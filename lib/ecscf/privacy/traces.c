@@ -13,6 +13,8 @@ enum {
     SUBSCRIBER_DIGITS = 8, /* what a number has in its national form too, in almost any country */
     NATIONAL_DIGITS = 10,
     SHORTEST_USER = 3,
+    TELLING_DECIMALS = 4,
+    COORDINATE_GAP = 16, /* room for ";longitude=-" */
     SHORTEST_GZIP = 20,
     MOST_TRACES = 8,
 };
@@ -31,20 +33,34 @@ static void learn_number(struct screen *screen, struct text number)
         texts_add(screen->arena, &screen->numbers, last_digits(number, NATIONAL_DIGITS));
 }
 
+static void learn_word(struct screen *screen, struct texts *words, struct text word)
+{
+    if (word.length >= SHORTEST_USER && !text_is(word, "anonymous") && words->count < MOST_TRACES)
+        texts_add(screen->arena, words, text_lower(screen->arena, word));
+}
+
+static struct text display_name(struct text display)
+{
+    if (text_starts(display, "\"") && text_ends(display, "\"") && display.length > 1)
+        return text_trim(text_skip(text_head(display, display.length - 1), 1));
+    return display;
+}
+
 static void learn_from(struct screen *screen, const struct sip *sip, enum header header)
 {
     struct values values = sip_values(sip, header);
 
     for (struct text value; values_next(&values, &value);) {
-        const struct uri uri = uri_parse(address_parse(value).uri);
+        const struct address address = address_parse(value);
+        const struct uri uri = uri_parse(address.uri);
         const struct text number = number_in(screen->arena, &uri);
         const struct text user = percent_decode(screen->arena, value_head(uri.user));
 
         if (number.at)
             learn_number(screen, number);
-        else if (user.length >= SHORTEST_USER && !text_is(user, "anonymous") &&
-                 screen->users.count < MOST_TRACES)
-            texts_add(screen->arena, &screen->users, text_lower(screen->arena, user));
+        else
+            learn_word(screen, &screen->users, user);
+        learn_word(screen, &screen->names, display_name(address.display));
     }
 }
 
@@ -90,6 +106,43 @@ static bool has_word(struct text text, struct text word)
     return false;
 }
 
+static bool has_any_word(struct text text, struct texts words)
+{
+    for (size_t i = 0; i < words.count; i++)
+        if (has_word(text, words.items[i]))
+            return true;
+    return false;
+}
+
+static bool is_degrees(struct text number)
+{
+    const struct text whole = text_cut(&number, '.');
+
+    return whole.length <= strlen("180") && number.length >= TELLING_DECIMALS &&
+           text_all(number, is_digit);
+}
+
+/* Two numbers, one after the other, that are as fine as a latitude and a longitude. */
+static bool has_coordinates(struct text text)
+{
+    size_t reach = 0; /* the second must start before this */
+
+    for (size_t start = 0, end; start < text.length; start = end + 1) {
+        end = start;
+        while (end < text.length &&
+               (is_digit(text.at[end]) || (end > start && text.at[end] == '.')))
+            end++;
+        if (end == start)
+            continue;
+
+        const bool fits = is_degrees(text_skip(text_head(text, end), start));
+        if (fits && start < reach)
+            return true;
+        reach = fits ? end + COORDINATE_GAP : 0;
+    }
+    return false;
+}
+
 static bool has_location_mark(struct arena *arena, struct text text)
 {
     /* PIDF-LO and GML, a geo URI, and Advanced Mobile Location. */
@@ -117,17 +170,17 @@ static bool has_location_data(struct arena *scratch, struct text text)
            has_location_mark(scratch, hidden);
 }
 
-static bool has_identity(const struct screen *screen, struct arena *scratch, struct text text,
-                         enum suspicion suspicion)
+static bool has_written_trace(const struct screen *screen, struct arena *scratch, struct text text,
+                              enum suspicion suspicion)
 {
-    static const char *const separators[] = {"", " -.()/", " -.()/,"};
+    static const char *const separators[] = {"-", " -.()/", " -.()/,"};
     const size_t compared = suspicion == PLAINLY ? NATIONAL_DIGITS : SUBSCRIBER_DIGITS;
     struct buffer digits = buffer_in(scratch);
 
     text = text_lower(scratch, percent_decode(scratch, text));
-    for (size_t i = 0; i < screen->users.count && suspicion != PLAINLY; i++)
-        if (has_word(text, screen->users.items[i]))
-            return true;
+    if (has_coordinates(text) || (suspicion != PLAINLY && has_any_word(text, screen->users)) ||
+        (suspicion == ANY_NUMBER && has_any_word(text, screen->names)))
+        return true;
     while (next_digits(&text, separators[suspicion], &digits)) {
         if (suspicion == ANY_NUMBER && digits.length >= TELLING_DIGITS)
             return true;
@@ -139,20 +192,24 @@ static bool has_identity(const struct screen *screen, struct arena *scratch, str
 }
 
 /* A message may have thousands of values, so the copies that are searched do not pile up. */
-static bool has_trace(const struct screen *screen, struct text text, enum suspicion suspicion)
+bool holds_location_data(struct arena *arena, struct text text)
 {
     struct arena scratch = {0};
-    const bool found =
-        has_location_data(&scratch, text) || has_identity(screen, &scratch, text, suspicion);
+    const bool found = has_location_data(&scratch, text);
 
-    screen->arena->failed |= scratch.failed;
+    arena->failed |= scratch.failed;
     arena_free(&scratch);
     return found;
 }
 
-bool holds_location_data(struct arena *arena, struct text text)
+static bool has_trace(const struct screen *screen, struct text text, enum suspicion suspicion)
 {
-    return has_trace(&(struct screen){.arena = arena}, text, PLAINLY);
+    struct arena scratch = {0};
+    const bool found = has_written_trace(screen, &scratch, text, suspicion);
+
+    screen->arena->failed |= scratch.failed;
+    arena_free(&scratch);
+    return found || holds_location_data(screen->arena, text);
 }
 
 bool plainly_gives_away(const struct screen *screen, struct text text)

@@ -36,6 +36,7 @@ void withhold(struct draft *draft, const struct withholding *withholding)
     if (withholding->user)
         make_anonymous(draft, withholding->callers_field);
     screen_fields(&screen);
+    screen_request_uri(&screen);
 }
 
 bool restore_target(struct draft *draft, struct text contact_uri)
