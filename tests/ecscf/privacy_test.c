@@ -184,8 +184,7 @@ CASE(what_a_call_needs_goes_on_as_it_came)
         "Recv-Info:",
         "Expires: 600000",
         "Replaces: alice@192.0.2.10;to-tag=1;from-tag=2;early-only",
-        "Session-ID: "
-        "ab30317f1a784dc48ff824d0d3715d86;remote=00000000000000000000000000000000;logme",
+        "Session-ID: ab30317f1a784dc48ff824d0d3715d86;remote=0;logme",
         "Timestamp: 1772366400.123456 0.123456",
         "P-Early-Media: supported",
         "Call-Info: <urn:emergency:uid:callid:12345678:a>;purpose=EmergencyCallData.CallId",
@@ -256,11 +255,11 @@ CASE(what_was_dialled_goes_on_without_what_was_added_to_it)
 
     set("ecscf.privacy=honour");
     EACH (rows, i) {
-        route(message(
-            format("INVITE %s SIP/2.0\nv: SIP/2.0/UDP p;branch=z9hG4bK%zu\n"
-                   "f: <sip:anonymous@h>;tag=t%zu\nTo: %s\ni: c%zu\nCSeq: 1 INVITE\nPrivacy: id\n"
-                   "P-Asserted-Identity: \"Mira\" <tel:+1" NUMBER ">\nSubject: It is Mira\n\n",
-                   rows[i][0], i, i, rows[i][1], i)));
+        route(
+            message("INVITE %s SIP/2.0\nv: SIP/2.0/UDP p;branch=z9hG4bK%zu\n"
+                    "f: <sip:anonymous@h>;tag=t%zu\nTo: %s\ni: c%zu\nCSeq: 1 INVITE\nPrivacy: id\n"
+                    "P-Asserted-Identity: \"Mira\" <tel:+1" NUMBER ">\nSubject: It is Mira\n\n",
+                    rows[i][0], i, i, rows[i][1], i));
         assert_nothing_tells();
         assert_contains(rig.result->message, format("INVITE %s SIP/2.0", rows[i][2]));
         assert_header("To", rows[i][3]);
