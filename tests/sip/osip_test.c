@@ -277,7 +277,7 @@ CASE(any_edit_in_place_gives_what_a_new_message_has)
     static const char *const lines[] = {
         "", OWN_ROUTE, "Privacy: id;user\nP-Asserted-Identity: <tel:+1>, <sip:a@b>\nSubject: s\n",
         "Privacy: user\nCall-Info: <http://a/b>;purpose=icon, <http://a/c>;purpose=card\n",
-        "Session-Expires: 9000\nSupported: timer\nAllow: BYE, ACK\n" IMEI_CONTACT};
+        ("Session-Expires: 9000\nSupported: timer\nAllow: BYE, ACK\n" IMEI_CONTACT)};
 
     EACH (policies, p) {
         set(policies[p]);
