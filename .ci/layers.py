@@ -9,8 +9,8 @@ TOP = Path(__file__).resolve().parents[1]
 INCLUDE = re.compile(r'^#include "(.*)/[^/]*"', re.MULTILINE)
 
 # From the bottom up. A folder includes itself and the rows before its own, never its row's others.
-CORE = [["base"], ["sip"], ["ims"], ["location"], ["event", "ecall", "additional"], ["held"],
-        ["lost"], ["policy"], ["store"], ["procedure"], ["ecscf", "lrf", "ue"]]
+CORE = [["base"], ["sip"], ["osip"], ["ims"], ["location"], ["event", "ecall", "additional"],
+        ["held"], ["lost"], ["policy"], ["store"], ["procedure"], ["ecscf", "lrf", "ue"]]
 NOTIFIER = CORE[:-1] + [["ecscf"], ["notifier"]]
 DIRECTORY = [["base"], ["directory/common"], ["directory/geometry", "directory/rules"],
              ["directory/block"], ["directory"], ["directory/answers"],

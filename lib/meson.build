@@ -2,7 +2,7 @@
 sources = []
 subdir('base')
 subdir('sip')
-sources += files('sip/osip_apply.c')
+subdir('osip')
 subdir('ims')
 subdir('location')
 subdir('event')

@@ -3,7 +3,7 @@
 #include "base/date.h"
 #include "base/growth.h"
 #include "base/hash.h"
-#include "sip/osip_bridge.h"
+#include "osip/bridge.h"
 
 /* What an emcsip_result pointer really points to. */
 struct report {

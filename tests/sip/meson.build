@@ -1,7 +1,6 @@
 unit_tests += [
   'sip/coding',
   'sip/mime',
-  'sip/osip',
   'sip/saved',
   'sip/uri',
   'sip/wire',

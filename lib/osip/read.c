@@ -1,7 +1,7 @@
 /* An osip_message_t into a message. It is printed, one line for each of libosip2's values, and each
  * line remembers the value that it came from. */
+#include "osip/kinds.h"
 #include "sip/message.h"
-#include "sip/osip_kinds.h"
 
 #include <emcsip/osip.h>
 

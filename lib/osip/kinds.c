@@ -1,6 +1,6 @@
 /* The common types are printed here and not by libosip2, whose printers allocate for each piece and
  * leave unescaped some characters that its parser has unescaped. */
-#include "sip/osip_kinds.h"
+#include "osip/kinds.h"
 
 #include "base/escape.h"
 

@@ -2,8 +2,8 @@
  *
  * osip_message_clone() is not used: it copies the cached text of a message that was once printed,
  * which hides later edits and is cut at the first NUL of a binary body. */
-#include "sip/osip_bridge.h"
-#include "sip/osip_build.h"
+#include "osip/bridge.h"
+#include "osip/build.h"
 
 static bool succeeded(struct builder *builder, int status)
 {

@@ -1,9 +1,9 @@
 /* Making libosip2's values from text. A failure is sticky, as an arena's is. */
-#ifndef SIP_OSIP_BUILD_H
-#define SIP_OSIP_BUILD_H
+#ifndef OSIP_BRIDGE_BUILD_H
+#define OSIP_BRIDGE_BUILD_H
 
+#include "osip/kinds.h"
 #include "sip/message.h"
-#include "sip/osip_kinds.h"
 
 struct builder {
     struct arena *arena; /* for scratch */

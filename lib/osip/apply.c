@@ -4,7 +4,7 @@
  * of its kind says which value it is. First the new values are made in a spare message, which can
  * fail. Then list nodes change places, which cannot; the old ones go to the spare message, and are
  * freed with it. */
-#include "sip/osip_build.h"
+#include "osip/build.h"
 
 #include <emcsip/osip.h>
 

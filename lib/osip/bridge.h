@@ -1,6 +1,6 @@
-/* libosip2's messages. The osip_*.c files are the only ones that know its types and quirks. */
-#ifndef SIP_OSIP_BRIDGE_H
-#define SIP_OSIP_BRIDGE_H
+/* libosip2's messages. Only this folder knows its types and quirks. */
+#ifndef OSIP_BRIDGE_H
+#define OSIP_BRIDGE_H
 
 #include "sip/message.h"
 

@@ -1,6 +1,6 @@
 /* The header fields that libosip2 keeps in members of their own, and how to handle each. */
-#ifndef SIP_OSIP_KINDS_H
-#define SIP_OSIP_KINDS_H
+#ifndef OSIP_BRIDGE_KINDS_H
+#define OSIP_BRIDGE_KINDS_H
 
 #include "base/buffer.h"
 #include "sip/header.h"

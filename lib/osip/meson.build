@@ -1,0 +1,6 @@
+sources += files(
+  'apply.c',
+  'kinds.c',
+  'read.c',
+  'write.c',
+)
