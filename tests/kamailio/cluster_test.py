@@ -263,8 +263,14 @@ def test_dispatcher_is_no_open_relay(net):
             f"Route: {route}", "From: <sip:a@ims.invalid>;tag=a", f"To: <{uri}>;tag=made-up",
             f"Call-ID: made-up-{number}", "CSeq: 2 INVITE"])
         stranger.receive("SIP/2.0 403")
+
+    # Kamailio finds a tag in this To, and the library none.
+    stranger.request("dispatcher", "SUBSCRIBE", net.uri("dispatcher"), [
+        f"Route: {route}", "From: <sip:a@ims.invalid>;tag=a", "To: <sip:b@ims.invalid>;tag;tag=b",
+        "Call-ID: made-up", "CSeq: 1 SUBSCRIBE", "Event: dialog"])
+    stranger.receive("SIP/2.0 403", "SUBSCRIBE")
     call.hang_up()
-    assert not west.heard("INVITE")
+    assert not west.heard("INVITE") and not stranger.heard("NOTIFY")
 
 
 @over("udp", "tcp")
