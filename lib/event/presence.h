@@ -28,6 +28,7 @@ struct presence {
 };
 
 /* For the schema of a record that has one called `presence`. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type */
 /* clang-format off */
 #define PRESENCE_MEMBERS(type) \
     COUNT_MEMBER_SINCE(2, type, presence.news), \
@@ -38,5 +39,6 @@ struct presence {
     TEXT_MEMBER_SINCE(2, type, presence.references), \
     TEXT_MEMBER_SINCE(2, type, presence.access_network)
 /* clang-format on */
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -8,5 +8,5 @@ PATH=$PATH:/usr/sbin
 
 examples/kamailio/build.sh
 need python3 sip-tester kamailio-xml-modules kamailio-utils-modules kamailio-lua-modules \
-  kamailio-tls-modules openssl curl redis-server baresip-core libfaketime
+  kamailio-tls-modules openssl curl redis-server baresip-core libfaketime tshark
 PYTHONPATH=tests/kamailio exec python3 tests/kamailio/support/runner.py "$@"
