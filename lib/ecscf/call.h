@@ -216,7 +216,7 @@ struct call_dialog {
     struct text to;
     struct text asserted; /* the URI of the first P-Asserted-Identity, as received */
     bool is_invite;
-    bool at_eatf;
+    bool at_eatf;      /* and it has been nowhere else, so no LRF knows it */
     bool is_recovered; /* from a token: of the texts, only Call-ID and the tags are certain */
     emcsip_dialog_state state;
     enum dialog_event event;

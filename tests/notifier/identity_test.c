@@ -63,6 +63,21 @@ CASE(a_call_that_leaves_the_eatf_is_not_hidden_by_its_ended_spiral)
     assert_false(text_equal(info.dialogs[0].id, info.dialogs[1].id));
 }
 
+CASE(a_call_that_has_left_the_eatf_is_a_dialog_to_a_new_notifier_too)
+{
+    emcsip_notifier *fresh;
+
+    set(EATF);
+    route(invite(OWN_ROUTE IMEI_CONTACT));
+    time_out();
+    rig.host.attempt = 1;
+    respond(200, "");
+    assert_ok(emcsip_notifier_new(NULL, &fresh));
+    assert_ok(emcsip_notifier_observe(rig.policy, host(), fresh, rig.call));
+    assert_int_equal(emcsip_notifier_dialog_count(fresh), 1);
+    emcsip_notifier_free(fresh);
+}
+
 CASE(a_call_that_the_eatf_answers_late_is_followed_to_its_end)
 {
     set(EATF);

@@ -35,7 +35,7 @@ struct call_dialog call_dialog(const emcsip_call *call)
         .to = now->request.to,
         .asserted = now->caller.asserted,
         .is_invite = now->request.is_invite,
-        .at_eatf = principal_attempt(now)->hop == EMCSIP_HOP_EATF,
+        .at_eatf = now->search.attempt_count == 1 && principal_attempt(now)->hop == EMCSIP_HOP_EATF,
         .is_recovered = now->identity.is_recovered,
         .state = now->dialog.state,
         .event = now->dialog.event,
