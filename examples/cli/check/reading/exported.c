@@ -112,6 +112,7 @@ static void drop_remainder(struct exported *exported, struct remainder *remainde
         give(exported, remainder->packet, bytes_span(&remainder->bytes));
     }
     free(remainder->bytes.at);
+    remainder->bytes.at = NULL;
     *remainder = exported->remainders[--exported->remainder_count];
 }
 
