@@ -2,7 +2,7 @@ foreach name : ['reading', 'following', 'verdicts', 'report']
   test(
     'check/' + name,
     find_program('python3'),
-    args: ['-B', files(name + '_test.py')],
+    args: ['-B', files(name + '_test.py'), '-v'],
     depends: emcsip_command,
     env: test_variables + {
       'EMCSIP_COMMAND': emcsip_command.full_path(),

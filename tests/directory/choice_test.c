@@ -219,7 +219,7 @@ TEST(mistaken_arguments_are_refused)
 
     assert_int_equal(emcsip_directory_load(&source, 1, &directory, NULL), EMCSIP_ERR_ARGUMENT);
     assert_int_equal(emcsip_directory_load(NULL, 1, &directory, NULL), EMCSIP_ERR_ARGUMENT);
-    source = source_of(NULL, "", (size_t)1 << 31);
+    source = source_of(NULL, "uri\nsip:a@x\n", (size_t)1 << 31); /* only its start is looked at */
     assert_int_equal(emcsip_directory_load(&source, 1, &directory, &error), EMCSIP_ERR_LIMIT);
     assert_contains(error.text, "source 1: ");
 
