@@ -74,13 +74,14 @@ def refuse(psap, status):
 @over("udp", "tcp")
 def test_capture_of_calls_through_an_lrf(net):
     capture = Capture(net)
-    net.ecscf(lrf=net.uri("lrf"), privacy="honour", cpc="yes", session_expires=600,
-              psap_timeout_ms=SHORT_MS, test_psap=net.uri("test"))
+    ecscf = net.ecscf(lrf=net.uri("lrf"), privacy="honour", cpc="yes", session_expires=600,
+                      psap_timeout_ms=SHORT_MS, test_psap=net.uri("test"))
     net.lrf(location="contact_value", location_updates="yes", test_psap=net.uri("test"))
     ue, west, east, far, default, test = (
         Agent(net, name, (net.core,)) for name in ("ue", "west", "east", "far", "default", "test"))
 
     call = Call(ue, west, lines=CHARGING)
+    ecscf.await_counter("watchers", 2)  # of the dialog, and of the location
     call.move(IN_EAST)
     call.hang_up()
     for privacy in "id", "user":
