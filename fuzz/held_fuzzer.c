@@ -11,6 +11,7 @@ static void set_up(void)
 {
     emcsip_message *invite = message_of(plain_invite);
 
+    rewind_host();
     policy = policy_with((struct input){"4", 1});
     MUST(emcsip_pool_new(policy, NULL, &pool));
     MUST(emcsip_lrf_request(policy, next_host(), pool, invite, &redirect));

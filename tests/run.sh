@@ -35,14 +35,14 @@ tsan() {
 }
 
 # A build of its own, since a sanitizer's checks would count as branches. Its arenas let every
-# allocation fail. The long tests are left out: they sample, and add time but no branch.
+# allocation fail. The long tests are left out: they sample, or hold the code to a time.
 coverage() {
   local tests
   configure build-coverage "${everything[@]}" -Dbuildtype=plain -Db_coverage=true -Darchives=disabled \
     -Dc_args='-fprofile-update=atomic -DSANITIZED_ADDRESSES' && ninja -C build-coverage &&
     find build-coverage -name '*.gcda' -delete || return
   mapfile -t tests < <(meson test -C build-coverage --list | awk '{ print $NF }' |
-    grep -vE '^(explore|check|proxy)/|simulation|survey')
+    grep -vE '^(explore|check|proxy)/|simulation|survey|flows/limits')
   meson test -C build-coverage --no-rebuild "${tests[@]}" &&
     gcovr --root . --filter lib/ --fail-under-line 95 --fail-under-branch 92 --branches -j 2 \
       --txt build-coverage/branches.txt --print-summary build-coverage/lib |

@@ -121,7 +121,9 @@ static void watch_call(struct lrf_run *run, const struct sip *invite)
     const struct uri ecscf = uri_parse(sending_ecscf(run, invite));
     const struct uri caller = uri_parse(sip_first_uri(invite, H_P_ASSERTED_IDENTITY));
 
-    if (is_under_way(run, subject) || !can_be_asked(run, &ecscf))
+    /* One that is ending will tell nothing of a call that has come since. */
+    if ((is_under_way(run, subject) && !is_ending(find_subject(run, subject))) ||
+        !can_be_asked(run, &ecscf))
         return;
     run->subscription = (struct subscription){
         .subject = subject,

@@ -20,6 +20,12 @@
 static const struct event inner_call_fails[] = {
     {SEND_BACK, 0, 0, 0}, {REDIRECT, 1, 0, 0}, {RESPOND, 1, 1, 486}, {RESPOND, 1, 2, 486}};
 
+/* The outer call fails too, and its INVITE reaches the LRF again while a subscription is ending. */
+static const struct event both_fail[] = {
+    {SEND_BACK, 0, 0, 0}, {REDIRECT, 1, 0, 0}, {RESPOND, 1, 1, 486},
+    {RESPOND, 1, 2, 486}, {REDIRECT, 0, 1, 0}, {SLOW_DOWN, 0, 0, 0},
+    {RESPOND, 0, 2, 603}, {DELIVER, 0, 0, 0},  {REDIRECT_SLOWLY, 0, 1, 0}};
+
 static const struct event answered[] = {{REDIRECT, 0, 0, 0}, {RESPOND, 0, 1, 200}};
 
 #define AT_ONCE NULL, 0
@@ -33,6 +39,7 @@ static const struct scenario scenarios[] = {
     {"eatf/all", SPIRAL, true, 5, EATF, AT_ONCE},
     {"eatf-486/each", SPIRAL, false, 5, EATF, AFTER(inner_call_fails)},
     {"eatf-486/all", SPIRAL, true, 5, EATF, AFTER(inner_call_fails)},
+    {"eatf-603/each", SPIRAL, false, 4, EATF, AFTER(both_fail)},
     {"fork/each", FORK, false, 5, LRF, AT_ONCE},
     {"fork/all", FORK, true, 5, LRF, AT_ONCE},
     {"fork-late/each", FORK, false, 5, LRF, AFTER(answered)},
