@@ -8,16 +8,20 @@ source tests/support/tally.sh
 need lintian mmdebstrap python3 iproute2
 root=$PWD/build-debian/root
 
-# From this machine's own apt sources, with its own settings for reaching them.
+# From this machine's own apt sources, with its own settings for reaching them. It gets what the
+# packages depend on, and a compiler; then its own dpkg installs them.
 make_clean_root() {
-  local sources=()
+  local sources=() needed
+  needed=$(find build-debian -maxdepth 1 -name '*.deb' -exec dpkg-deb -f {} Depends \; | tr ',' '\n' |
+    awk '!/emcsip/ { print $1 }' | sort -u | paste -sd ,)
   mapfile -t sources < <(find /etc/apt/sources.list{,.d} -type f -size +0 \
     \( -name sources.list -o -name debian.sources \) 2>/dev/null)
   apt-config dump | grep '^Acquire::https\?::' >build-debian/apt.conf || true
   # shellcheck disable=SC2016,SC1091 # mmdebstrap sets $1
-  mmdebstrap --variant=apt --aptopt="$PWD/build-debian/apt.conf" --include=systemd,gcc,pkg-config \
+  mmdebstrap --variant=apt --aptopt="$PWD/build-debian/apt.conf" \
+    --include="systemd,gcc,libc6-dev,pkg-config,$needed" \
     --customize-hook='mkdir "$1/debs" && cp build-debian/*.deb "$1/debs"' \
-    --customize-hook='APT_CONFIG=$MMDEBSTRAP_APT_CONFIG apt-get install -y "$1"/debs/*.deb' \
+    --customize-hook='chroot "$1" dpkg --install --recursive /debs' \
     "$(source /etc/os-release && echo "$VERSION_CODENAME")" "$root" "${sources[@]}"
 }
 
