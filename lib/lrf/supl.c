@@ -1,4 +1,4 @@
-/* 5.12.3.2 and 5.12.4 of text D: pushing a SUPL INIT to the caller. */
+/* 5.12.3.2 and 5.12.4, as they were once proposed: pushing a SUPL INIT to the caller. */
 #include "lrf/lrf.h"
 
 #include "event/package.h"
