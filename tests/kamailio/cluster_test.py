@@ -282,6 +282,8 @@ def test_dispatcher_takes_a_node_back(net):
     assert cluster["ecscf2"].counter("calls") == 8
 
     again = cluster.start("ecscf1")
+    # SIPp answers a BYE on the connection of its INVITE, so no call may span the node's return.
+    wait_until(lambda: "FLAGS: I" not in cluster.dispatcher.rpc("dispatcher.list"), "its return")
     wait_until(lambda: net.call(to="dispatcher") and again.counter("answered"), "a call for it")
     wait_until(lambda: not cluster.holders(), "every reference to be freed")
 
