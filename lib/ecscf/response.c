@@ -233,6 +233,19 @@ static void handle_stray_of_call(struct ecscf_run *run)
     handle_initial(run, has_token ? token.attempt : attempt_meant(run));
 }
 
+/* A call that a PRACK or an UPDATE has rebuilt from its token may still be ringing, so the caller
+ * hears all that follows. The call may as well have been answered, and this be the word of a PSAP
+ * that was abandoned: only the refusal of its own dialog ends it. */
+static void handle_stray_of_recovered_call(struct ecscf_run *run)
+{
+    const bool is_refused = status_of(run) >= 300 &&
+                            run->call.dialog.state == EMCSIP_DIALOG_UNKNOWN &&
+                            attempt_with_tag(&run->call, sip_tag(&run->response->sip, H_TO));
+
+    run->is_stateless = !is_refused;
+    answer(run);
+}
+
 /* With neither a call nor a token, a 3xx that goes to the caller may be for an initial request. */
 static void handle_stray(struct ecscf_run *run)
 {
@@ -252,6 +265,8 @@ static void handle_stray(struct ecscf_run *run)
         give_token(run);
     if (run->is_stateless || run->in_dialog)
         answer(run);
+    else if (run->call.identity.is_recovered && sip->status / 100 != 2)
+        handle_stray_of_recovered_call(run);
     else
         handle_stray_of_call(run);
 }

@@ -210,6 +210,19 @@ CASE(keys_can_be_changed_and_tokens_grow_old)
                      EMCSIP_ERR_ARGUMENT);
 }
 
+CASE(a_token_grows_old_by_the_true_time_and_not_by_a_nodes_own_clock)
+{
+    rig.host.wall_ms = START_MS;
+    rig.host.now_ms = 1000;
+    const emcsip_message *bye = along(private_call(), "BYE", ALICE, PSAP, "");
+
+    wait_s(INT64_C(100) * 3600);
+    assert_int_equal(standing(bye), EMCSIP_STANDING_TOKEN);
+    rig.host.now_ms = 1000;
+    rig.host.wall_ms += INT64_C(73) * 3600000;
+    assert_int_equal(standing(bye), EMCSIP_STANDING_STRANGER);
+}
+
 CASE(a_token_leaves_another_call_alone)
 {
     const char *own = private_call();
@@ -287,6 +300,40 @@ CASE(what_follows_a_stateless_invite_goes_by_the_token)
     stray(NULL, response_to(forwarded, 302, "", ""));
     assert_int_equal(rig.result->status, 480);
     assert_null(rig.result->token);
+}
+
+CASE(a_call_that_is_rebuilt_while_it_rings_still_gets_its_responses)
+{
+    static const int statuses[][2] = {{486, 486}, {302, 480}, {503, 500}, {200, 200}};
+
+    use_key(KEY);
+    set("ecscf.privacy=honour");
+    stateless(invite(PRIVATE));
+    const emcsip_message *forwarded = sent();
+    const emcsip_message *prack = along(header("Record-Route"), "PRACK", ALICE, PSAP, "");
+
+    EACH (statuses, i) {
+        new_call();
+        route(prack);
+        stray(rig.call, response_to(forwarded, 180, "", ""));
+        assert_action(RELAY);
+        stray(rig.call, message("SIP/2.0 487 Abandoned\nFrom: " ANONYMOUS "\nCall-ID: call@ue\n"
+                                "To: <urn:service:sos>;tag=other\nCSeq: 7 INVITE\n\n"));
+        assert_action(RELAY);
+        assert_state(UNKNOWN);
+
+        stray(rig.call, response_to(forwarded, statuses[i][0], "", ""));
+        assert_action(RELAY);
+        assert_int_equal(rig.result->status, statuses[i][1]);
+        assert_header("From", ALICE);
+        assert_int_equal(emcsip_call_state(rig.call), statuses[i][0] == 200
+                                                          ? EMCSIP_DIALOG_CONFIRMED
+                                                          : EMCSIP_DIALOG_TERMINATED);
+    }
+    for (int status = 180; status < 500; status += 300) {
+        stray(rig.call, response_to(forwarded, status, "", ""));
+        assert_state(CONFIRMED);
+    }
 }
 
 CASE(a_repeated_2xx_is_edited_from_the_call_alone)

@@ -109,7 +109,7 @@ struct text token_write(struct run *run, const struct call *call, unsigned attem
     struct buffer hex = buffer_in(run->arena);
 
     end = put(end, VERSION, 1);
-    end = put(end, (uint64_t)(run->host->now_ms / HOUR_MS), 4);
+    end = put(end, (uint64_t)(run_wall_ms(run) / HOUR_MS), 4);
     end = put(end, call->identity.id, 8);
     end = put(end, call->identity.cseq, 4);
     end = put(end, call->session.first_fallback, 4);
@@ -146,7 +146,7 @@ static bool read_content(struct run *run, struct text content, struct token *tok
     token->number = arena_copy(run->arena, text_head(content, number_length));
     token->from = arena_copy(run->arena, text_cut(&rest, '\n'));
     token->contact = arena_copy(run->arena, text_cut(&rest, '\0'));
-    return version == VERSION && run->host->now_ms / HOUR_MS - hour <= LIFETIME_H;
+    return version == VERSION && run_wall_ms(run) / HOUR_MS - hour <= LIFETIME_H;
 }
 
 static bool open_with(struct run *run, struct text hex, struct keys keys, struct token *token)
