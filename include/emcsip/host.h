@@ -86,7 +86,8 @@ typedef struct emcsip_host {
 
     uint8_t reserved[7]; /* zero */
 
-    /* The true time, if `now_ms` is a steady clock that may have drifted from it; else 0. */
+    /* The true time, if `now_ms` is a steady clock that may have drifted from it; else 0. It dates
+     * locations, boundaries, LoST mappings and the token. */
     int64_t wall_ms;
 } emcsip_host;
 

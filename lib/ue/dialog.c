@@ -1,6 +1,8 @@
 /* The UE within its dialog: the UPDATE of 5.1.6.10, INFOs, and item 6 of L.3.1.7.3.2. */
 #include "ue/ue.h"
 
+#include "ims/service.h"
+
 /* RFC 3261 12.1.2. */
 static struct text route_set(struct arena *arena, const struct sip *response)
 {
@@ -20,6 +22,7 @@ void start_in_dialog(struct ue_run *run, const char *method)
     const struct uri own = uri_parse(address_parse(contact_with(run, NO_TEXT)).uri);
     uint32_t cseq = (uint32_t)run->session.cseq;
 
+    run->base.facts->test = test_service(invite->uri).length > 0;
     if (!cseq)
         sip_number(invite, H_CSEQ, &cseq);
     originate(&run->base, method, &own,

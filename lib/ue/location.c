@@ -18,7 +18,7 @@ static bool is_too_old(const struct ue_run *run)
     return run->session.location_age_s > most_s ||
            (!location_fault(run->location) &&
             date_read(text_of(run->location->timestamp), &fixed_ms) &&
-            run->base.host->now_ms - fixed_ms > (int64_t)most_s * 1000);
+            run_wall_ms(&run->base) - fixed_ms > (int64_t)most_s * 1000);
 }
 
 const char *why_location_is_unfit(const struct ue_run *run)
@@ -61,7 +61,7 @@ static struct text location_document(struct ue_run *run)
 
     emcsip_location dated = EMCSIP_LOCATION_INIT;
     const emcsip_location *locations[] = {&dated};
-    const int64_t fixed_ms = run->base.host->now_ms - (int64_t)run->session.location_age_s * 1000;
+    const int64_t fixed_ms = run_wall_ms(&run->base) - (int64_t)run->session.location_age_s * 1000;
 
     memcpy(&dated, run->location,
            run->location->size < sizeof dated ? run->location->size : sizeof dated);

@@ -100,6 +100,21 @@ CASE(a_location_is_stale_by_its_own_timestamp_too)
     }
 }
 
+CASE(a_location_is_dated_by_the_true_time)
+{
+    emcsip_ue_session session = session_with(EMCSIP_REGISTRATION_NONE);
+    emcsip_location dated = circle;
+
+    rig.host.wall_ms = START_MS;
+    rig.host.now_ms = 1000000;
+    session.location = &dated;
+    call(&session, NULL);
+    assert_contains(body(), "<timestamp>2026-03-01T12:00:00Z</timestamp>");
+    dated.timestamp = "2026-03-01T11:00:00Z";
+    call(&session, NULL);
+    assert_header("Geolocation", NULL);
+}
+
 CASE(a_session_is_checked_and_may_be_of_any_release)
 {
     emcsip_ue_session bad[9];
@@ -362,4 +377,15 @@ CASE(the_update_has_what_the_invite_lacked)
     assert_header("CSeq", "6 UPDATE");
     assert_header("Geolocation", NULL);
     assert_applied("5.1.6.10/4");
+}
+
+CASE(the_update_of_a_test_call_does_not_show_the_imei_either)
+{
+    emcsip_ue_session session = session_with(EMCSIP_REGISTRATION_NORMAL);
+
+    call(&session, "urn:service:test.sos");
+    session.request = sent();
+    session.response = response_to(session.request, 200, "Contact: <sip:echo@t>\n", "");
+    assert_ok(emcsip_ue_update(rig.policy, host(), &session, result()));
+    assert_header("Contact", "<sip:192.0.2.10:5070>");
 }
