@@ -252,3 +252,25 @@ CASE(a_1xx_or_2xx_to_the_initial_request_does_not_need_it)
             emcsip_ecscf_response(rig.policy, host(), rig.call, NULL, others[i], result()),
             EMCSIP_ERR_ARGUMENT);
 }
+
+CASE(a_fix_without_a_timestamp_lets_no_older_one_in)
+{
+    static const char *const rows[][2] = {
+        {"<timestamp>2026-03-01T11:59:00Z</timestamp>", "applied"},
+        {"", "applied"},
+        {"<timestamp>2026-03-01T11:58:00Z</timestamp>", "skipped"},
+        {"<timestamp>2026-03-01T11:59:30Z</timestamp>", "applied"},
+    };
+
+    route(invite(""));
+    respond(200, "");
+    EACH (rows, i) {
+        route(message(
+            "UPDATE sip:desk@p SIP/2.0\nFrom: <sip:alice@example.net>;tag=caller\n"
+            "To: <urn:service:sos>;tag=psap\nCall-ID: call@ue\nCSeq: %zu UPDATE\n"
+            "Content-Type: application/pidf+xml\n\n" PIDF_OPEN
+            "<tuple id='t'><status>" GEOPRIV(POINT("48.%zu 16")) "</status>%s</tuple></presence>",
+            8 + i, i, rows[i][0]));
+        assert_string_equal(step("5.11.5.3/location"), rows[i][1]);
+    }
+}

@@ -116,7 +116,8 @@ static const char *keep_fix(struct ecscf_run *run, struct whereabouts *next)
     const struct text document = fit_document(run, best);
     if (!document.length || text_equal(document, next->presence.document))
         return "the location is not new, or cannot be passed on";
-    next->fix_ms = fix_ms;
+    if (fix_ms)
+        next->fix_ms = fix_ms;
     next->presence.document = document;
     next->presence.received_ms = now_ms;
     next->presence.from_vehicle = best->origin == EMCSIP_ORIGIN_VEHICLE;

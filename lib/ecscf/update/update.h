@@ -17,7 +17,7 @@ enum { MOST_SHIFTS = 16 };
 /* The caller's newest word on its location. */
 struct whereabouts {
     struct presence presence;
-    int64_t fix_ms;  /* the timestamp of presence.document; 0 if it has none */
+    int64_t fix_ms;  /* the newest timestamp of any document so far, or 0 */
     uint64_t dialog; /* a digest of the To tag, and the CSeq, of the last request that was taken */
     uint32_t cseq;
 };
