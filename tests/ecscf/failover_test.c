@@ -106,6 +106,20 @@ CASE(a_failing_lrf_leads_to_the_default_psap)
     }
 }
 
+CASE(a_default_psap_that_is_also_the_lrf_is_still_tried)
+{
+    static const char *const fallbacks[] = {"default", "selector"};
+
+    EACH (fallbacks, i) {
+        set(format("ecscf.lrf=sip:default@psap.example\necscf.lrf_fallback=%s", fallbacks[i]));
+        route(invite(OWN_ROUTE));
+        respond(404, "");
+        assert_hop(PSAP);
+        assert_header("Route", DEFAULT_ROUTE);
+        assert_true(rig.result->is_last_attempt);
+    }
+}
+
 CASE(a_6xx_ends_the_search)
 {
     redirect_to("<sip:a@p>, <sip:b@p>");

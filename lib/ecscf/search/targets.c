@@ -78,15 +78,19 @@ static bool is_reachable(struct ecscf_run *run, const struct uri *uri)
     return !fault;
 }
 
-/* Saved format 1 did not keep the URI of the only LRF that it knew. */
-static bool was_tried(const struct ecscf_run *run, const struct uri *uri)
+/* One node may be both LRF and default PSAP, and is then tried as each. Saved format 1 did not keep
+ * the URI of the only LRF that it knew. */
+static bool was_tried(const struct ecscf_run *run, const struct uri *uri, bool as_lrf)
 {
     for (size_t i = 0; i < run->call.search.attempt_count; i++) {
-        const struct target *target = &run->call.search.attempts[i].target;
-        const struct uri earlier = target->is_lrf && !target->uri.length
-                                       ? run->base.policy->ecscf.lrf
-                                       : uri_parse(target->uri);
+        const struct attempt *attempt = &run->call.search.attempts[i];
 
+        if (as_lrf ? !attempt->target.is_lrf : !is_at_psap(attempt))
+            continue;
+
+        const struct uri earlier = as_lrf && !attempt->target.uri.length
+                                       ? run->base.policy->ecscf.lrf
+                                       : uri_parse(attempt->target.uri);
         if (uri_equal(&earlier, uri))
             return true;
     }
@@ -107,7 +111,7 @@ bool queue_contacts(struct ecscf_run *run)
         const struct uri uri = uri_parse(contact->uri);
 
         if ((sender->is_lrf && contact->for_tests) != run->call.request.is_test ||
-            was_tried(run, &uri) || !is_reachable(run, &uri))
+            was_tried(run, &uri, false) || !is_reachable(run, &uri))
             continue;
         queue_at(run, at < search->queue_count ? at : search->queue_count,
                  (struct target){.uri = uri.bare,
@@ -148,7 +152,7 @@ static void consider(struct ecscf_run *run, struct candidates *all, struct targe
             uri = other;
         }
     }
-    if (was_tried(run, &uri))
+    if (was_tried(run, &uri, target.is_lrf))
         return;
     for (size_t i = 0; i < all->count; i++) {
         if (uri_equal(&all->items[i].uri, &uri)) {
@@ -263,7 +267,7 @@ const struct uri *lrf_to_ask(struct ecscf_run *run)
     const struct uri *const lrfs[] = {&policy->lrf, &policy->second_lrf};
 
     for (size_t i = 0; i < COUNT_OF(lrfs) && !run->base.host->last_attempt; i++)
-        if (uri_is_set(lrfs[i]) && !was_tried(run, lrfs[i]) &&
+        if (uri_is_set(lrfs[i]) && !was_tried(run, lrfs[i], true) &&
             !health_is_down(&run->base, lrfs[i]->bare))
             return lrfs[i];
     return NULL;
