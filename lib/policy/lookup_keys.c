@@ -18,4 +18,11 @@ static const struct key keys[] = {
 };
 /* clang-format on */
 
-SECTION(lookup_keys, keys, FOR_ECSCF | FOR_LRF, NULL);
+static const char *conflict(const emcsip_policy *policy)
+{
+    return policy->lookup.lost_servers.count > MOST_LOST_SERVERS
+               ? "lookup.lost_servers has more than the six that a call can ask"
+               : NULL;
+}
+
+SECTION(lookup_keys, keys, FOR_ECSCF | FOR_LRF, conflict);

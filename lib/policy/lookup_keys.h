@@ -4,6 +4,10 @@
 
 #include "sip/uri.h"
 
+#include <emcsip/fetch.h>
+
+enum { MOST_LOCATION_URIS = 2, MOST_LOST_SERVERS = EMCSIP_MAX_FETCHES - MOST_LOCATION_URIS };
+
 struct lookup_policy {
     struct texts location_hosts;
     bool allows_http;

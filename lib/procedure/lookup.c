@@ -3,8 +3,6 @@
 #include "held/held.h"
 #include "lost/lost.h"
 
-enum { MOST_LOCATION_URIS = 2, MOST_SERVERS = EMCSIP_MAX_FETCHES - MOST_LOCATION_URIS };
-
 const char *emcsip_fetch_kind_name(emcsip_fetch_kind kind)
 {
     return kind == EMCSIP_FETCH_HELD ? "held" : kind == EMCSIP_FETCH_LOST ? "lost" : "unknown";
@@ -228,8 +226,8 @@ struct outcome lookup_psaps(struct run *run, const struct location_info *locatio
                             struct mapping *mapping)
 {
     const struct texts *listed = &run->policy->lookup.lost_servers;
-    const size_t count = listed->count < MOST_SERVERS ? listed->count : MOST_SERVERS;
-    struct text servers[MOST_SERVERS];
+    const size_t count = listed->count < MOST_LOST_SERVERS ? listed->count : MOST_LOST_SERVERS;
+    struct text servers[MOST_LOST_SERVERS];
 
     if (count == 0)
         return skipped("policy lists no LoST server");

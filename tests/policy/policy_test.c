@@ -87,6 +87,8 @@ CASE(keys_that_conflict_are_named)
         {"ecscf.eatf_return_uri", "sip:ECSCF.example.net:5060;lr", "must differ"},
         {"ecscf.ibcf_use", "always", "ecscf.ibcf"},
         {"ecscf.session_expires", "100", "ecscf.min_se"},
+        {"lookup.lost_servers", "http://1,http://2,http://3,http://4,http://5,http://6,http://7",
+         "more than the six"},
         {"lrf.location", "external_body", "lrf.location_url"},
     };
     emcsip_error error;
