@@ -49,11 +49,20 @@ CASE(a_message_has_256_kib_and_512_header_lines)
     assert_contains(error.text, "512 header lines");
 }
 
+/* NULL: the input is just within the limit. */
+static void assert_warned(const char *of_limit)
+{
+    if (of_limit)
+        assert_contains(warnings(), of_limit);
+    else
+        assert_lacks(warnings(), "limit");
+}
+
 static void assert_read(const char *body, const char *limit)
 {
     route(request_with("INVITE", "tel:112", "Content-Type: multipart/mixed;boundary=b0\n", body));
     assert_int_equal(rig.result->facts->location_count, limit ? 0 : 1);
-    assert_contains(warnings(), limit ? limit : "");
+    assert_warned(limit);
     assert_contains(rig.result->message, emcsip_message_body(rig.request, NULL));
 }
 
@@ -108,7 +117,7 @@ CASE(a_body_has_256_kib_when_it_is_decoded)
     for (size_t more = 0; more <= 1; more++) {
         facts_of(carrying("INVITE", GZIPPED_PIDF, padded_pidf(262144 + more)));
         assert_int_equal(rig.result->facts->location_count, 1 - more);
-        assert_contains(warnings(), more ? "decoded, it is past the limit of 256 KiB" : "");
+        assert_warned(more ? "decoded, it is past the limit of 256 KiB" : NULL);
         facts_of(carrying("INVITE", MULTIPART,
                           PARTS(part_of(GZIPPED_PIDF, padded_pidf(200000)),
                                 part_of(GZIPPED_PIDF, padded_pidf(62144 + more)))));

@@ -380,19 +380,34 @@ const emcsip_facts *facts_of(const emcsip_message *message)
     return rig.result->facts;
 }
 
+/* Each is read once, and kept for the whole program. */
+static xmlSchemaPtr schema_at(const char *path)
+{
+    static struct {
+        char path[128];
+        xmlSchemaPtr schema;
+    } known[16];
+
+    EACH (known, i) {
+        if (!known[i].schema) {
+            xmlSchemaParserCtxtPtr parser = xmlSchemaNewParserCtxt(shared_path(path));
+
+            known[i].schema = xmlSchemaParse(parser);
+            xmlSchemaFreeParserCtxt(parser);
+            assert_non_null(known[i].schema);
+            snprintf(known[i].path, sizeof known[i].path, "%s", path);
+        }
+        if (strcmp(known[i].path, path) == 0)
+            return known[i].schema;
+    }
+    fail_msg("there is no room for the schema %s", path);
+}
+
 void assert_valid(const char *xml, size_t size, const char *schema_path)
 {
-    static xmlSchemaPtr schemas[2];
-    xmlSchemaPtr *schema = &schemas[strcmp(schema_path, PIDF_SCHEMA) == 0];
-
-    if (!*schema) {
-        xmlSchemaParserCtxtPtr parser = xmlSchemaNewParserCtxt(shared_path(schema_path));
-        *schema = xmlSchemaParse(parser);
-        xmlSchemaFreeParserCtxt(parser);
-        assert_non_null(*schema);
-    }
+    xmlSchemaPtr schema = schema_at(schema_path);
     xmlDocPtr document = xmlReadMemory(xml, (int)size, NULL, NULL, XML_PARSE_NONET);
-    xmlSchemaValidCtxtPtr validator = xmlSchemaNewValidCtxt(*schema);
+    xmlSchemaValidCtxtPtr validator = xmlSchemaNewValidCtxt(schema);
     if (!document || xmlSchemaValidateDoc(validator, document) != 0)
         fail_msg("not valid:\n%.*s", (int)size, xml);
     xmlSchemaFreeValidCtxt(validator);
