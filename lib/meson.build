@@ -36,13 +36,18 @@ internals_dep = declare_dependency(
   dependencies: core_dependencies,
 )
 
+# The test program has none of our symbols, which mold and lld hold against a script that names them.
+configure_file(output: 'probe.map', command: ['echo', '{ global: *; };'], capture: true)
+has_version_scripts = cc.has_link_argument(
+  '-Wl,--version-script=' + meson.current_build_dir() / 'probe.map',
+)
+
 exports_map = meson.current_source_dir() / 'exports.map'
-only_exports = cc.get_supported_link_arguments('-Wl,--version-script=' + exports_map)
 emcsip_shared = shared_library(
   'emcsip',
   link_whole: internals,
   dependencies: core_dependencies,
-  link_args: only_exports,
+  link_args: has_version_scripts ? ['-Wl,--version-script=' + exports_map] : [],
   link_depends: exports_map,
   version: meson.project_version(),
   soversion: '0',

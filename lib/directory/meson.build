@@ -52,7 +52,7 @@ directory_shared = shared_library(
   link_whole: directory_whole,
   link_with: emcsip_shared,
   dependencies: directory_dependencies,
-  link_args: cc.get_supported_link_arguments('-Wl,--version-script=' + directory_map),
+  link_args: has_version_scripts ? ['-Wl,--version-script=' + directory_map] : [],
   link_depends: directory_map,
   version: meson.project_version(),
   soversion: '0',
