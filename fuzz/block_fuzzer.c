@@ -99,11 +99,9 @@ static void use_slowly(const emcsip_directory *directory)
 
     twice[0].bytes = emcsip_directory_block(directory, &twice[0].length);
     twice[1] = twice[0];
-    /* A forgery that opens may still be refused when it is merged. */
-    if (emcsip_directory_load(twice, 2, &merged, NULL) == EMCSIP_OK) {
-        use(merged);
-        emcsip_directory_free(merged);
-    }
+    MUST(emcsip_directory_load(twice, 2, &merged, NULL));
+    use(merged);
+    emcsip_directory_free(merged);
 
     if (emcsip_directory_check(directory, 1, &findings, NULL) == EMCSIP_OK)
         emcsip_directory_findings_free(findings);

@@ -202,6 +202,7 @@ TEST(a_forgery_with_a_mended_checksum_is_refused)
     assert_forgery(RULE[1].next_equal = 1, "a rule");
     assert_forgery(RULE->target.uri++, "a rule");
     assert_forgery(RULE->target.uri = 0, "a rule");
+    assert_forgery(((char *)section(SECTION_CIVIC))[1] = '\0', "a rule");
     assert_forgery(fill_table(SECTION_RULE_INDEX), "a rule");
     assert_forgery(block.header.sections[SECTION_NETWORKS].count--, "a rule");
     assert_forgery(REGION->run_count = 1000, "a boundary");
@@ -217,6 +218,16 @@ static bool read_boundary(void *data, const emcsip_boundary *boundary)
     assert_true(emcsip_psap_uri_is_valid(boundary->entry->uri) &&
                 boundary->rings[0].vertex_count >= 3);
     return true;
+}
+
+static void assert_merges(const void *bytes, size_t size)
+{
+    const emcsip_directory_source twice[] = {source_of("a", bytes, size),
+                                             source_of("b", bytes, size)};
+    emcsip_directory *merged;
+
+    assert_ok(emcsip_directory_load(twice, 2, &merged, NULL));
+    emcsip_directory_free(merged);
 }
 
 /* Under a sanitizer this shows that nothing outside the block is read. */
@@ -247,6 +258,7 @@ TEST(whatever_forgery_opens_is_harmless)
                     assert_true(emcsip_psap_uri_is_valid(ranking->psaps[at].uri));
             }
             assert_ok(emcsip_directory_walk(directory, NULL, read_boundary, NULL));
+            assert_merges(copy, block_size);
             emcsip_directory_free(directory);
             opened++;
         }

@@ -29,9 +29,11 @@ static bool is_printable(const char *string)
     return text_is_utf8(text_of(string));
 }
 
+/* Only name 0 is empty: a merge stores the others anew, and takes a 0 for a failure. */
 static bool is_name(const struct names *names, uint32_t number)
 {
-    return number == 0 || (number < names->size && names->chars[number - 1] == '\0');
+    return number == 0 ||
+           (number < names->size && names->chars[number - 1] == '\0' && names->chars[number]);
 }
 
 /* Whether every search of it ends, and meets no item from `limit` on. */
