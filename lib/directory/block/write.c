@@ -5,7 +5,7 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
-/* The block grows section by section, so that a large table is freed before the next is copied. */
+/* The block grows section by section. */
 struct writer {
     char *memory;
     size_t lead; /* up to where the block starts */
@@ -67,12 +67,25 @@ static void add_names(struct writer *writer, enum section section, const struct 
     add(writer, section, set->chars.items, set->chars.count);
 }
 
+/* The rules may be most of the block and come first, so it starts out in their memory. */
+static void start_with_rules(struct writer *writer, struct rule_set *rules)
+{
+    const size_t offset = (size_t)aligned(sizeof writer->header);
+    const size_t size = rules->all.count * sizeof(struct rule);
+
+    _Static_assert(sizeof(struct rule) % BLOCK_ALIGNMENT == 0, "the rules need padding");
+    writer->memory = (char *)rules->all.items;
+    rules->all.items = NULL;
+    writer->failed = !grow(writer, (uint64_t)offset + size);
+    if (writer->failed)
+        return;
+    writer->header.sections[SECTION_RULES] = (struct block_section){offset, rules->all.count};
+    memmove(start_of(writer, SECTION_RULES), writer->memory, size);
+}
+
 static void add_rules(struct writer *writer, struct rule_set *rules)
 {
-    ARRAY_TRIM(rules->all);
-    add(writer, SECTION_RULES, rules->all.items, rules->all.count);
-    free(rules->all.items);
-    rules->all.items = NULL;
+    start_with_rules(writer, rules);
     add_index(writer, SECTION_RULE_INDEX, &rules->index);
     add(writer, SECTION_PATTERNS, rules->patterns, rules->pattern_count);
     add_index(writer, SECTION_NETWORKS, &rules->networks);
@@ -123,7 +136,6 @@ emcsip_status collection_compile(struct collection *collection, emcsip_directory
 {
     struct writer writer = {.header = {.version = BLOCK_VERSION,
                                        .byte_order = BLOCK_BYTE_ORDER,
-                                       .size = aligned(sizeof writer.header),
                                        .counts = collection->counts}};
 
     add_rules(&writer, &collection->rules);

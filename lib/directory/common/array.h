@@ -22,11 +22,6 @@
        (array).count < (array).capacity)) &&                                                       \
      ((array).items[(array).count] = (__VA_ARGS__), ++(array).count))
 
-/* Gives back the room that is not in use. */
-#define ARRAY_TRIM(array)                                                                          \
-    ((array).items =                                                                               \
-         array_resize((array).items, &(array).capacity, (array).count, ARRAY_ITEM_SIZE(array)))
-
 /* Both return the items, perhaps moved. On failure they and `*capacity` are as they were. */
 void *array_resize(void *items, size_t *capacity, size_t wanted, size_t item_size);
 void *array_grow(void *items, size_t *capacity, size_t item_size);

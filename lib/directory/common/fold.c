@@ -142,11 +142,18 @@ static struct text fold(struct text rest, bool compact, struct folded *folded)
     return (struct text){folded->bytes, folded->length};
 }
 
+static bool is_visible_ascii(char c)
+{
+    return c > ' ' && c < 0x7F;
+}
+
 struct text trim_padding(struct text text)
 {
     const char *start = NULL;
     const char *end = NULL;
 
+    if (text.length && is_visible_ascii(text.at[0]) && is_visible_ascii(text.at[text.length - 1]))
+        return text;
     for (struct text rest = text; rest.length;) {
         const char *at = rest.at;
 

@@ -266,6 +266,8 @@ struct terms sheet_terms(const struct sheet *sheet)
 /* As where exports were joined, or a header was printed on every page. */
 static bool repeats_header(const struct sheet *sheet)
 {
+    if (text_find_char(sheet_field(sheet, COLUMN_URI), ':'))
+        return false;
     for (size_t column = 0; column < COLUMN_COUNT; column++)
         if (sheet_has(sheet, column) &&
             naming_of(column, sheet_field(sheet, column)) == NAMING_NONE)
