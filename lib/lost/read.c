@@ -99,7 +99,7 @@ static emcsip_status read_location(struct reader *reader, const struct xml_node 
 
 /* Answers. */
 
-/* 5.6: a mapping has at most one URI of a scheme, in no order. */
+/* 5.8: a mapping has at most one URI of a scheme, in no order. */
 static const char *best_uri(struct reader *reader, const struct xml_node *mapping)
 {
     static const char *const schemes[] = {"sips:", "sip:", "tel:"};

@@ -85,6 +85,13 @@ TEST(dates_are_read_as_tools_write_them)
         {"2021-06-30T00:00:00-06:00", day + 6 * hour},
         {"2021-06-30T05:30+0530", day},
         {"2021-06-30 01:00:00 UTC", day + hour},
+        {"20210630T013000Z", day + hour + hour / 2},
+        {"20210630T0200+0200", day},
+        {"20210630010000", day + hour},
+        {"202106300100", day + hour},
+        {"999912310000", INT64_C(253402214400000)},
+        {"253402214400000", INT64_C(253402214400000)},
+        {"946684800000", INT64_C(946684800000)},
         {"", -1},
         {"30 Jun 2021", day},
         {"30-JUN-2021 01:00", day + hour},
@@ -100,6 +107,9 @@ TEST(dates_are_read_as_tools_write_them)
     };
     const char *const bad[] = {"1/2/2021",
                                "44377",
+                               "253402300799",
+                               "20210630250000",
+                               "20210630T01000",
                                "2021-02-30",
                                "2021-06",
                                "soon",
@@ -188,6 +198,11 @@ TEST(a_remark_under_such_a_name_narrows_no_row)
     assert_contains(warnings_of(directory), "a:2: \"Vodafone\" is no mnc, and is ignored");
     assert_contains(warnings_of(directory), "a:3: \"00C8\" is no area, so the row is skipped");
     assert_contains(warnings_of(directory), "a:4: \"4139\" is no mnc, so the row is skipped");
+
+    /* Surveys write -1 for a cell that they could not identify. */
+    directory = load("uri,mcc,lac,cid\nsip:a@x,1,5,-1\nsip:b@x,1,5,+7\nsip:c@x,1,,-\n");
+    assert_in(directory, cell, "c");
+    assert_contains(warnings_of(directory), "a:2: \"-1\" is no cell, so the row is skipped");
 }
 
 TEST(an_ignored_column_that_may_tell_rows_apart_is_pointed_out)

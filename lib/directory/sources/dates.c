@@ -30,6 +30,11 @@ static bool take(struct text *rest, const char *word)
     return true;
 }
 
+static bool starts_with_digit(struct text text)
+{
+    return text.length && is_digit(text.at[0]);
+}
+
 /* The year comes first or last. With it last, dots put the day first; otherwise only a number above
  * 12 tells 6/30 from 30/6. */
 static bool take_day(struct text *rest, struct moment *moment)
@@ -103,13 +108,17 @@ static bool take_day_in_words(struct text *rest, struct moment *moment)
     return true;
 }
 
+/* With colons, or with two digits each: 01:30:00 or 013000. */
 static bool take_time(struct text *rest, struct moment *moment)
 {
+    const size_t width = take_digits(rest, 2, &moment->hour);
+    const bool has_colons = take(rest, ":");
     unsigned fraction;
 
-    if (!take_digits(rest, 2, &moment->hour) || !take(rest, ":") ||
-        take_digits(rest, 2, &moment->minute) != 2 ||
-        (take(rest, ":") && take_digits(rest, 2, &moment->second) != 2))
+    if (width == 0 || take_digits(rest, 2, &moment->minute) != 2)
+        return false;
+    if ((has_colons ? take(rest, ":") : starts_with_digit(*rest)) &&
+        take_digits(rest, 2, &moment->second) != 2)
         return false;
     if (take(rest, "."))
         take_digits(rest, 9, &fraction);
@@ -144,7 +153,8 @@ static bool read_calendar(struct text rest, int64_t *ms)
     char standard[80];
 
     if ((!take_day_in_words(&rest, &moment) && !take_day(&rest, &moment)) ||
-        ((take(&rest, "T") || take(&rest, " ")) && !take_time(&rest, &moment)) ||
+        ((take(&rest, "T") || take(&rest, " ") || starts_with_digit(rest)) &&
+         !take_time(&rest, &moment)) ||
         !read_zone(text_trim(rest), &moment))
         return false;
     (void)snprintf(standard, sizeof standard, "%04u-%02u-%02uT%02u:%02u:%02uZ", moment.year,
@@ -155,16 +165,27 @@ static bool read_calendar(struct text rest, int64_t *ms)
     return true;
 }
 
-/* ArcGIS counts milliseconds since 1970, and others seconds. From 1973 on their sizes differ. */
+/* Of digits alone: 203012310000 or 20301231000000. As counts they would be in 1976 and 2613. */
+static bool is_day_and_time(struct text digits)
+{
+    return (digits.length == 12 || digits.length == 14) &&
+           (text_starts(digits, "19") || text_starts(digits, "20") ||
+            text_starts(digits, "99991231"));
+}
+
+/* ArcGIS counts milliseconds since 1970, and others seconds. Their sizes differ, but for the years
+ * up to 9999 that stand for "never": in milliseconds those would be the 1970s. */
 static bool read_count(struct text text, int64_t *ms)
 {
+    const uint64_t latest_ms = (uint64_t)LATEST_TIME_MS + DAY_MS;
     const bool negative = take(&text, "-");
     uint64_t count;
 
-    if (!text_to_number(text, (uint64_t)LATEST_TIME_MS + DAY_MS, &count))
+    if (!text_to_number(text, latest_ms, &count) || (!negative && is_day_and_time(text)))
         return false;
-    *ms = negative ? 0 : (int64_t)(count < UINT64_C(100000000000) ? count * 1000 : count);
-    return negative || count == 0 || count >= 100000000;
+    *ms = negative ? 0 : (int64_t)(count <= latest_ms / 1000 ? count * 1000 : count);
+    return negative || count == 0 ||
+           (count >= 100000000 && (count < UINT64_C(100000000000) || count > latest_ms / 1000));
 }
 
 bool dates_read(struct text text, int64_t *ms)

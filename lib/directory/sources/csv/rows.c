@@ -49,6 +49,12 @@ static bool read_number(enum part part, struct text text, uint64_t *number)
     return true;
 }
 
+static bool is_meant_as_number(struct text text)
+{
+    const size_t sign = text.length > 1 && is_one_of(text.at[0], "+-");
+    return is_digit(text.at[sign]) || text_all(text, is_hex);
+}
+
 /* A column that is known only by another name never fails a load, since it may mean something else.
  * But a row must not come to match more calls than its numbers say. */
 static emcsip_status set_number(struct row *row, enum part part, struct text field)
@@ -63,7 +69,7 @@ static emcsip_status set_number(struct row *row, enum part part, struct text fie
                              "%s \"%.*s\" is not a whole number from 0 to %llu, in plain digits or "
                              "in hex after 0x",
                              column_name(part), QUOTED(field), (unsigned long long)greatest[part]);
-    } else if (is_digit(text.at[0]) || text_all(text, is_hex)) {
+    } else if (is_meant_as_number(text)) {
         row->skipped = true;
         loader_skip(row->loader, &row->rule.target, "\"%.*s\" is no %s, so the row is skipped",
                     QUOTED(field), column_name(part));
