@@ -33,6 +33,10 @@ struct inputs {
 
 void compare_on(const char *name, const struct inputs *inputs, struct task task, struct task floor);
 
+/* The same for a server, against libxml2 building, printing and freeing the DOMs of its request and
+ * its answer. */
+void compare_with_doms(const char *name, struct task task, const char *request, const char *answer);
+
 /* A policy of both network roles, with one more key, and a host with a selector that answers at
  * once. */
 emcsip_policy *bench_policy(const char *key, const char *value);

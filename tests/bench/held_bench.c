@@ -2,8 +2,6 @@
  */
 #include "bench.h"
 
-#include <libxml/parser.h>
-
 #define INVITE                                                                                     \
     "INVITE urn:service:sos SIP/2.0\r\nVia: SIP/2.0/UDP e;branch=z9hG4bK1\r\n"                     \
     "From: <sip:a@b>;tag=1\r\nTo: <urn:service:sos>\r\nCall-ID: %zu\r\nCSeq: 1 INVITE\r\n\r\n"
@@ -80,26 +78,6 @@ static void serve(void *server)
     emcsip_held_answer_free(answer_of(server));
 }
 
-static void build_print_and_free(const char *xml, size_t size)
-{
-    xmlDocPtr document = xmlReadMemory(xml, (int)size, NULL, NULL, XML_PARSE_NONET);
-    xmlChar *printed;
-    int length;
-
-    MUST(document);
-    xmlDocDumpMemory(document, &printed, &length);
-    xmlFree(printed);
-    xmlFreeDoc(document);
-}
-
-static void dom_floor(void *data)
-{
-    const emcsip_held_answer *answer = data;
-
-    build_print_and_free(request, sizeof request - 1);
-    build_print_and_free(answer->body, answer->body_size);
-}
-
 int main(void)
 {
     policy = bench_policy("lrf.location_url", "https://lrf.ims.example.net/loc/{token}");
@@ -110,7 +88,9 @@ int main(void)
     static struct server many;
     few = server_with(100);
     many = server_with(100000);
-    compare("held_answer", (struct task){serve, &few}, (struct task){dom_floor, answer_of(&few)});
+    emcsip_held_answer *answer = answer_of(&few);
+    compare_with_doms("held_answer", (struct task){serve, &few}, request, answer->body);
+    emcsip_held_answer_free(answer);
     compare("held_100000", (struct task){serve, &many}, (struct task){serve, &few});
     return 0;
 }

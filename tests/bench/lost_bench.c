@@ -4,8 +4,6 @@
 
 #include <emcsip/directory.h>
 
-#include <libxml/parser.h>
-
 #define NOW_MS INT64_C(1772366400000)
 
 static const char request[] =
@@ -38,26 +36,6 @@ static void serve(void *server)
     emcsip_lost_answer_free(answer_of(server));
 }
 
-static void through_a_dom(const char *xml, size_t size)
-{
-    xmlDocPtr document = xmlReadMemory(xml, (int)size, NULL, NULL, XML_PARSE_NONET);
-    xmlChar *printed;
-    int length;
-
-    MUST(document);
-    xmlDocDumpMemory(document, &printed, &length);
-    xmlFree(printed);
-    xmlFreeDoc(document);
-}
-
-static void through_doms(void *data)
-{
-    const emcsip_lost_answer *answer = data;
-
-    through_a_dom(request, sizeof request - 1);
-    through_a_dom(answer->body, answer->body_size);
-}
-
 int main(void)
 {
     const emcsip_directory_source source = {sizeof source, "map", map, sizeof map - 1};
@@ -68,7 +46,7 @@ int main(void)
     MUST(emcsip_directory_serve_lost(directory, &server) == EMCSIP_OK);
 
     emcsip_lost_answer *answer = answer_of(&server);
-    compare("lost_answer", (struct task){serve, &server}, (struct task){through_doms, answer});
+    compare_with_doms("lost_answer", (struct task){serve, &server}, request, answer->body);
     emcsip_lost_answer_free(answer);
     emcsip_directory_free(directory);
     return 0;

@@ -1,14 +1,13 @@
 executable('core_bench', 'core_bench.c', 'rounds.c', 'scale.c', dependencies: [emcsip_dep, libxml])
 
 foreach name : ['held', 'lost']
-  if import('fs').exists(name + '_bench.c')
-    executable(
-      name + '_bench',
-      name + '_bench.c',
-      'rounds.c',
-      dependencies: [emcsip_dep, emcsip_directory_dep, libxml, libm],
-    )
-  endif
+  executable(
+    name + '_bench',
+    name + '_bench.c',
+    'doms.c',
+    'rounds.c',
+    dependencies: [emcsip_dep, emcsip_directory_dep, libxml, libm],
+  )
 endforeach
 
 if emcsip_directory_dep.found()
