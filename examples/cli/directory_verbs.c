@@ -66,15 +66,10 @@ static json_t *contents_as_json(const emcsip_directory *directory)
 
 static void print_answer_as_json(const struct context *context, const emcsip_lost_answer *answer)
 {
-    json_t *headers = json_object();
+    json_t *object = http_answer_as_json(HTTP_ANSWER_OF(answer));
 
-    for (size_t i = 0; i < answer->header_count; i++)
-        json_object_set_new(headers, answer->headers[i].name,
-                            json_string(answer->headers[i].value));
-    print_json(json_pack("{si ss so so so so}", "status", answer->status, "content_type",
-                         answer->content_type, "headers", headers, "body",
-                         text_or_null(answer->body), "error", text_or_null(answer->error),
-                         "warnings", warnings_as_json(context->directory)));
+    json_object_set_new(object, "warnings", warnings_as_json(context->directory));
+    print_json(object);
 }
 
 static void lost(struct context *context)
@@ -121,14 +116,14 @@ static bool looks_like_a_source(const char *path)
                    strcasecmp(dot, ".csv") == 0);
 }
 
-static void spare_the_sources(const struct context *context, const char *out)
+static void spare_the_sources(const struct context *context, const char *out, const char *advice)
 {
     bool is_source = looks_like_a_source(out) && is_same_file(out, out);
 
     for (size_t i = 0; i < context->options.psaps.count; i++)
         is_source |= is_same_file(out, context->options.psaps.items[i]);
     if (is_source)
-        quit(EXIT_USAGE, "%s would be overwritten; OUT is a new file, such as psaps.bin", out);
+        quit(EXIT_USAGE, "%s would be overwritten; %s", out, advice);
 }
 
 static void build(struct context *context)
@@ -140,7 +135,7 @@ static void build(struct context *context)
     if (context->options.json && strcmp(out, "-") == 0)
         quit(EXIT_USAGE, "--json and the directory cannot both go to standard output");
     load_psaps(context, 1);
-    spare_the_sources(context, out);
+    spare_the_sources(context, out, "OUT is a new file, such as psaps.bin");
 
     const void *block = emcsip_directory_block(context->directory, &size);
     if (replace_file(out, block, size, &problem) != EMCSIP_OK)
@@ -224,6 +219,8 @@ static void check(struct context *context)
     emcsip_error error;
 
     load_psaps(context, 0);
+    if (page)
+        spare_the_sources(context, page, "--html takes a new file, such as map.html");
     if (emcsip_directory_check(context->directory, context->host.now_ms, &findings, &error) !=
         EMCSIP_OK)
         quit(EXIT_UNREADABLE, "%s", error.text);

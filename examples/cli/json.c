@@ -150,6 +150,14 @@ static json_t *fields_as_json(const emcsip_field *fields, size_t count)
     return object;
 }
 
+json_t *http_answer_as_json(const struct http_answer *answer)
+{
+    return json_pack("{s:i, s:s?, s:o, s:o, s:o}", "status", answer->status, "content_type",
+                     answer->content_type, "headers",
+                     fields_as_json(answer->headers, answer->header_count), "body",
+                     text_or_null(answer->body), "error", text_or_null(answer->error));
+}
+
 static void set_geometry(json_t *object, const emcsip_location *location, emcsip_position centre,
                          double reach_m)
 {

@@ -23,6 +23,22 @@ json_t *facts_as_json(const struct context *context, const emcsip_result *result
 json_t *lost_as_json(const emcsip_lost *lost);
 json_t *held_as_json(const emcsip_held *held);
 
+/* What the answers of LoST and HELD have in common. */
+struct http_answer {
+    int status;
+    const char *content_type;
+    const emcsip_field *headers;
+    size_t header_count;
+    const char *body;
+    const char *error;
+};
+
+#define HTTP_ANSWER_OF(answer)                                                                     \
+    (&(struct http_answer){(answer)->status, (answer)->content_type, (answer)->headers,            \
+                           (answer)->header_count, (answer)->body, (answer)->error})
+
+json_t *http_answer_as_json(const struct http_answer *answer);
+
 /* "start", "stop", "text" or "heartbeat"; NULL if it is unknown. */
 const char *chat_type_name(emcsip_chat_type type);
 

@@ -123,15 +123,10 @@ static void lrf_release(struct context *context)
 
 static void print_answer_as_json(const emcsip_held_answer *answer)
 {
-    json_t *headers = json_object();
+    json_t *object = http_answer_as_json(HTTP_ANSWER_OF(answer));
 
-    for (size_t i = 0; i < answer->header_count; i++)
-        json_object_set_new(headers, answer->headers[i].name,
-                            json_string(answer->headers[i].value));
-    print_json(json_pack("{si ss so so so so}", "status", answer->status, "content_type",
-                         answer->content_type, "headers", headers, "body",
-                         text_or_null(answer->body), "error", text_or_null(answer->error),
-                         "reference", text_or_null(answer->reference)));
+    json_object_set_new(object, "reference", text_or_null(answer->reference));
+    print_json(object);
 }
 
 static bool is_blank(struct file file)

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { MOST_CHATS = 100000 };
@@ -15,7 +16,8 @@ enum { MOST_CHATS = 100000 };
 /* The folder is locked, since the file may not be there yet and is replaced when it is. */
 static int lock_folder(const char *path)
 {
-    char *copy = strdup(path);
+    char *behind_links = realpath(path, NULL);
+    char *copy = behind_links ? behind_links : strdup(path);
     const int folder = copy ? open(dirname(copy), O_RDONLY | O_DIRECTORY) : -1;
 
     if (folder < 0 || flock(folder, LOCK_EX) != 0)
@@ -153,24 +155,23 @@ static void write_blocks(const struct context *context, FILE *stream)
 
 void save_state(struct context *context)
 {
-    const char *path = context->options.state;
-    char temporary[PATH_MAX];
+    struct problem problem;
+    struct file file;
 
     if (context->state.lock < 0)
         return;
-    (void)snprintf(temporary, sizeof temporary, "%s.XXXXXX", path);
 
-    const int descriptor = mkstemp(temporary);
-    FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
-    if (stream)
-        write_blocks(context, stream);
-    if (!stream || fflush(stream) != 0 || ferror(stream) || fsync(descriptor) != 0 ||
-        fclose(stream) != 0 || rename(temporary, path) != 0) {
-        const int cause = errno;
-        unlink(temporary);
-        quit(EXIT_UNREADABLE, "%s: cannot be written: %s", path, strerror(cause));
-    }
-    fsync(context->state.lock);
+    FILE *stream = open_memstream(&file.bytes, &file.size);
+    must(stream ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
+    write_blocks(context, stream);
+    must(!ferror(stream) && fclose(stream) == 0 ? EMCSIP_OK : EMCSIP_ERR_MEMORY);
+
+    /* It names callers, so a new one is its owner's alone. */
+    const mode_t mask = umask(S_IRWXG | S_IRWXO);
+    if (replace_file(context->options.state, file.bytes, file.size, &problem) != EMCSIP_OK)
+        quit(EXIT_UNREADABLE, "%s", problem.text);
+    (void)umask(mask);
+    free(file.bytes);
     close(context->state.lock);
 }
 

@@ -93,6 +93,8 @@ class Build(Case):
         self.refused(2, "would be overwritten", "directory", "build", source, "--psaps", source)
         other = source.rename(self.folder / "rows.csv")
         self.refused(2, "would be overwritten", "directory", "build", other, *PSAPS)
+        self.refused(2, "would be overwritten", "directory", "check", "--html", other, *PSAPS)
+        self.assertEqual(other.read_text(), "uri\nsip:a@x\n")
 
     def test_a_damaged_file_is_refused(self):
         block = bytearray(run("directory", "build", "-", *PSAPS).stdout)

@@ -65,6 +65,16 @@ class ForPsaps(Case):
         message = ask("lrf", "callback", request, *self.node)["message"]
         self.assertEqual(values(message, "Priority"), ["psap-callback"])
 
+    def test_the_state_starts_private_and_keeps_its_access_and_its_links(self):
+        state, kept = self.folder / "state", self.folder / "kept"
+        self.assertEqual(state.stat().st_mode & 0o777, 0o600)
+        state.rename(kept).chmod(0o640)
+        state.symlink_to(kept)
+        run("lrf", "release", "tel:+100", *self.node)
+        self.assertEqual(kept.stat().st_mode & 0o777, 0o640)
+        kept.replace(state)
+        self.assertEqual(ask("lrf", "calls", *self.node)["calls"], [])
+
     def test_mistakes_are_named(self):
         self.refused(2, "no call has", "lrf", "locate", "+101", self.empty, *self.node)
         self.refused(1, "no usable location", "lrf", "locate", "+100", self.empty, *self.node)
