@@ -97,7 +97,7 @@ typedef struct emcsip_pidf {
     size_t warning_count;
 } emcsip_pidf;
 
-/* Reads a document in UTF-8, UTF-16 or the encoding that it declares. A faulty one still gives
+/* Reads a document in UTF-8 or UTF-16, and any other as Latin-1. A faulty one still gives
  * the locations that are beyond doubt, with a warning. The caller frees `*pidf` with
  * emcsip_pidf_free(). EMCSIP_ERR_SYNTAX: not XML, not PIDF, or it has a DTD. EMCSIP_ERR_LIMIT: too
  * large, too deep, or a shape has too many vertices. */

@@ -83,9 +83,27 @@ static bool has_decimal_commas(struct text text)
     return words > 1;
 }
 
+/* In "48.2 16,33" the comma could stand within a number, or between two. */
+static bool has_doubtful_comma(struct text text)
+{
+    if (!text_find_char(text, ',') || !text_find_char(text, '.'))
+        return false;
+    for (struct text word; next_word(&text, false, &word);) {
+        const struct text whole = text_cut(&word, ',');
+
+        if (text_all(text_skip(whole, text_starts(whole, "-")), is_digit) &&
+            text_all(word, is_digit))
+            return true;
+    }
+    return false;
+}
+
 size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_position *position,
                      bool *is_irregular)
 {
+    if (has_doubtful_comma(text))
+        return 0;
+
     size_t count = legacy && has_decimal_commas(text) ? 0 : read_whole(text, legacy, position);
 
     if (count)
@@ -93,7 +111,7 @@ size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_
     if (has_decimal_commas(text)) {
         count = read_whole(with_commas_as(arena, text, '.'), false, position);
     } else if (text_find_char(text, '.')) {
-        /* In "48.2 16,33" the comma could be either, so all gaps must have one or none. */
+        /* All gaps must have a comma, or none. */
         size_t commas = 0;
 
         for (size_t i = 0; i < text.length; i++)
@@ -116,6 +134,23 @@ struct text position_list_tidied(struct arena *arena, struct text list, bool *is
         if (!text_find_char(word, '.'))
             return list;
     return text_trim(with_commas_as(arena, list, ' '));
+}
+
+bool position_list_fits(struct text list, bool legacy, size_t width)
+{
+    emcsip_position first = {0, 0, 0};
+    emcsip_position last = first;
+    bool is_level = width == 3;
+    size_t count = 0;
+
+    for (; list.length; count++) {
+        if (position_take(&list, legacy, width, &last) != width)
+            return false;
+        first = count ? first : last;
+        is_level &= last.alt_m == first.alt_m;
+    }
+    return (count >= 3 && is_level) ||
+           (count >= 4 && last.lat == first.lat && last.lon == first.lon);
 }
 
 bool quantity_read(struct arena *arena, struct text text, double *number, bool *is_irregular)

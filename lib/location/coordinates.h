@@ -19,6 +19,10 @@ size_t position_read(struct arena *arena, struct text text, bool legacy, emcsip_
  * could mean two things they stay, and make it unreadable. */
 struct text position_list_tidied(struct arena *arena, struct text list, bool *is_irregular);
 
+/* Whether it is plainly a ring of positions with `width` numbers each: read so, it ends where it
+ * began, or keeps one altitude. */
+bool position_list_fits(struct text list, bool legacy, size_t width);
+
 /* Reads a number, also with a decimal comma that cannot be one between thousands. */
 bool quantity_read(struct arena *arena, struct text text, double *number, bool *is_irregular);
 

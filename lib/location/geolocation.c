@@ -28,9 +28,10 @@ static bool add_part(struct arena *arena, struct conveyed *conveyed, const struc
 
 bool geolocation_has_source(struct text value)
 {
-    const struct text source = param_find(address_parse(value).params, "loc-src");
+    const struct endpoint source =
+        endpoint_parse(param_find(address_parse(value).params, "loc-src"));
 
-    return endpoint_parse(source).valid && host_family(source) == IP_NONE;
+    return source.valid && host_family(source.host) == IP_NONE;
 }
 
 bool is_location_uri(struct text uri)

@@ -28,6 +28,23 @@ static const struct xml_node *either_child(const struct xml_node *node, const ch
     return child ? child : xml_child(node, other_name);
 }
 
+/* How many numbers make a position. A list that is cut up wrongly still gives places on earth, so
+ * the list itself outweighs what is said of it. */
+static size_t width_of(const struct reader *reader, const struct xml_node *node, struct text list,
+                       bool legacy)
+{
+    const struct text dimension = xml_attribute(node, "srsDimension");
+    const size_t stated = (dimension.at ? text_is(dimension, "3") : reader->solid) ? 3 : 2;
+    const size_t other = stated == 3 ? 2 : 3;
+
+    if (!position_list_fits(list, legacy, other) || position_list_fits(list, legacy, stated))
+        return stated;
+    warn(reader->warnings, EMCSIP_WARN_LOCATION,
+         "the positions of a ring have %zu numbers each, where its coordinate system has %zu",
+         other, stated);
+    return other;
+}
+
 /* These two return what is wrong, or NULL. */
 
 static const char *read_point(struct reader *reader)
@@ -62,14 +79,14 @@ static const char *read_ring(struct reader *reader)
     for (const struct xml_node *node = ring ? ring->children : NULL; node; node = node->next) {
         const bool single = text_is(node->name, "pos");
         const bool legacy = text_is(node->name, "coordinates");
-        const struct text stated = xml_attribute(node, "srsDimension");
-        const size_t width = (stated.at ? text_is(stated, "3") : reader->solid) ? 3 : 2;
 
         if (!single && !legacy && !text_is(node->name, "posList"))
             continue;
         struct text rest = single || legacy ? node->text
                                             : position_list_tidied(reader->arena, node->text,
                                                                    &reader->is_irregular);
+        const size_t width = single ? 0 : width_of(reader, node, rest, legacy);
+
         while (rest.length && count <= EMCSIP_MAX_VERTICES + 1) {
             emcsip_position vertex;
             const size_t numbers =
@@ -243,10 +260,21 @@ static const char *article_for(const char *noun)
     return is_one_of(noun[0], "aeiou") ? "an" : "a";
 }
 
+/* The shape's own, or else that of the first element within it that has one. */
+/* NOLINTNEXTLINE(misc-no-recursion): no deeper than EMCSIP_MAX_XML_DEPTH */
+static struct text system_name(const struct xml_node *node)
+{
+    struct text name = xml_attribute(node, "srsName");
+
+    for (node = node->children; node && !name.length; node = node->next)
+        name = system_name(node);
+    return name;
+}
+
 /* Fails if it is not WGS 84. */
 static bool read_system(struct reader *reader)
 {
-    const struct text name = xml_attribute(reader->node, "srsName");
+    const struct text name = system_name(reader->node);
 
     reader->solid = name.length ? text_ends(name, "4979")
                                 : shape_forms[reader->location->shape].dimensions == SOLID;

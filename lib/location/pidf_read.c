@@ -13,9 +13,22 @@ struct reader {
     bool is_misplaced; /* a location is not where RFC 4119 puts it */
 };
 
+/* A method or a time is shared by any number of locations, and is written again with each. */
+enum { LONGEST_SHARED_TEXT = 128 };
+
+static const char *read_method(struct reader *reader, struct text text)
+{
+    if (text.length > LONGEST_SHARED_TEXT)
+        warn(reader->warnings, EMCSIP_WARN_LOCATION,
+             "a method past the limit of 128 bytes was ignored");
+    else if (text.length)
+        return text.at;
+    return NULL;
+}
+
 static const char *read_time(struct reader *reader, struct text text)
 {
-    if (text.length && !is_date_time(text))
+    if (text.length > LONGEST_SHARED_TEXT || (text.length && !is_date_time(text)))
         warn(reader->warnings, EMCSIP_WARN_LOCATION, "the time \"%.*s\" is unreadable",
              QUOTED(text));
     else if (text.length)
@@ -137,11 +150,11 @@ static void read_geopriv(struct reader *reader, const struct xml_node *geopriv,
 {
     const struct xml_node *info = xml_child(geopriv, "location-info");
     const struct xml_node *rules = xml_child(geopriv, "usage-rules");
-    const struct text method = xml_child_text(geopriv, "method");
+    const char *method = read_method(reader, xml_child_text(geopriv, "method"));
     const size_t before = reader->found.count;
     const emcsip_location shared = {
         .size = sizeof shared,
-        .method = method.length ? method.at : NULL,
+        .method = method,
         .timestamp = timestamp,
         .retransmission_allowed = xml_is_true(xml_child_text(rules, "retransmission-allowed")),
         .retention_expiry = read_time(reader, xml_child_text(rules, "retention-expiry")),

@@ -135,8 +135,11 @@ CASE(an_msd_is_found_however_it_is_carried)
 
 CASE(only_inspection_believes_a_loc_src)
 {
-    static const char *const rows[][2] = {
-        {";loc-src=lrf.example.net", "lrf"}, {";loc-src=192.0.2.1", "caller"}, {"", "caller"}};
+    static const char *const rows[][2] = {{";loc-src=lrf.example.net", "lrf"},
+                                          {";loc-src=192.0.2.1", "caller"},
+                                          {";loc-src=192.0.2.1:5060", "caller"},
+                                          {";loc-src=[2001:db8::1]:5060", "caller"},
+                                          {"", "caller"}};
 
     EACH (rows, i) {
         const emcsip_message *request = request_with(

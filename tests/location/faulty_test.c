@@ -214,6 +214,71 @@ CASE(so_are_those_of_a_ring)
     }
 }
 
+CASE(a_ring_is_cut_into_positions_as_its_numbers_show)
+{
+    static const struct {
+        const char *system, *element, *list;
+        size_t vertices;
+        bool has_altitude, warns;
+    } rows[] = {
+        {"", "posList", "48 16 30 48 17 31 49 17 32 48 16 30", 3, true, true},
+        {"4326", "posList", "48 16 30 48 17 30 49 17 30 49 16 30", 4, true, true},
+        {"4326", "posList", "48 16 30 48 17 30 49 17 30", 3, true, true},
+        {"4326", "coordinates", "48,16,0 48,17,0 49,17,0 48,16,0", 3, true, true},
+        {"4979", "posList", "48 16 48 17 49 17 50 17 50 16 48 16", 5, false, true},
+        {"4326", "posList", "48 16 48 17 49 17 50 17 50 16 49 15", 6, false, false},
+        {"4979", "posList", "48 16 30 48 17 31 49 17 32 49 16 33", 4, true, false},
+    };
+
+    EACH (rows, i) {
+        const emcsip_pidf *pidf = read_bytes(text_of(
+            format(PIDF("<Polygon srsName='%s'><exterior><LinearRing><%s>%s</%s></LinearRing>"
+                        "</exterior></Polygon>"),
+                   rows[i].system, rows[i].element, rows[i].list, rows[i].element)));
+
+        assert_int_equal(pidf->location_count, 1);
+        const emcsip_location *ring = pidf->locations[0];
+        assert_int_equal(ring->vertex_count, rows[i].vertices);
+        assert_true(ring->vertices[1].lat == 48 && ring->vertices[1].lon == 17);
+        assert_int_equal(ring->has_altitude, rows[i].has_altitude);
+        assert_int_equal(pidf->warning_count, rows[i].warns);
+    }
+}
+
+CASE(a_comma_that_could_mean_two_things_gives_no_position_in_either_element)
+{
+    static const char *const elements[] = {"pos", "coordinates"};
+    static const char *const positions[] = {"48,2 16.33", "48.2 16,33", "48.2, -16,33"};
+
+    EACH (elements, e) {
+        EACH (positions, i)
+            assert_int_equal(count_in(format(PIDF("<Point><%s>%s</%s></Point>"), elements[e],
+                                             positions[i], elements[e])),
+                             0);
+    }
+    found_in(TEXT(PIDF("<Point><coordinates>48.2,16.33 170</coordinates></Point>")), NULL);
+}
+
+CASE(a_coordinate_system_counts_wherever_in_the_shape_it_is_named)
+{
+    found_in(TEXT(PIDF("<Circle><Point srsName='CRS84'><pos>16.33 48.2</pos></Point>"
+                       "<radius>5</radius></Circle>")),
+             NULL);
+    assert_int_equal(count_in(PIDF("<Point><pos srsName='EPSG:3857'>48 16</pos></Point>")), 0);
+}
+
+CASE(what_many_locations_can_share_is_kept_short)
+{
+    const char *pattern = AROUND("<tuple><status><gp:geopriv>" INFO(
+        HERE) "<method>%0*d</method></gp:geopriv></status>"
+              "<timestamp>2026-03-01T12:00:00.%0*d</timestamp></tuple>");
+    const emcsip_location *location = found_in(text_of(format(pattern, 128, 0, 108, 0)), NULL);
+
+    assert_true(strlen(location->method) == 128 && strlen(location->timestamp) == 128);
+    assert_null(found_in(text_of(format(pattern, 129, 0, 1, 0)), "limit of 128 bytes")->method);
+    assert_null(found_in(text_of(format(pattern, 1, 0, 109, 0)), "is unreadable")->timestamp);
+}
+
 CASE(an_angle_in_the_wrong_unit_keeps_the_area)
 {
     const emcsip_location *ellipse =
