@@ -2,6 +2,9 @@
 
 enum { MCC_DIGITS = 3, NID_DIGITS = 11 };
 
+/* Each identifier of a value gets a copy of its access type. */
+enum { LONGEST_ACCESS_TYPE = 64 };
+
 /* The radio of an access type, as a bit. */
 enum radio { GERAN = 1, UTRAN = 2, E_UTRAN = 4, E_UTRAN_RELAYED = 8, NR = 16, UNKNOWN_RADIO = 32 };
 
@@ -53,7 +56,7 @@ struct spec {
     struct arena *arena;
     emcsip_access_source source;
     struct text type;
-    struct text params;
+    struct text age; /* cell-info-age */
 };
 
 static enum radio radio_of(struct text type)
@@ -92,7 +95,7 @@ static const emcsip_cell *read_cell(const struct spec *spec, const struct cell_l
     text_to_hex(take(&id, layout->cell), &cell.cell);
     memcpy(cell.nid, id.at, layout->nid);
     cell.area = (uint32_t)area;
-    cell.has_age = text_to_number(param_find(spec->params, "cell-info-age"), UINT32_MAX, &age);
+    cell.has_age = text_to_number(spec->age, UINT32_MAX, &age);
     cell.age_s = (uint32_t)age;
     cell.access_type = printable(spec->arena, spec->type);
     return arena_duplicate(spec->arena, &cell, sizeof cell);
@@ -163,10 +166,16 @@ static void read_source(struct arena *arena, const struct sip *sip, emcsip_acces
         sip_values(sip, last_seen ? H_CELLULAR_NETWORK_INFO : H_P_ACCESS_NETWORK_INFO);
 
     for (struct text params; values_next(&values, &params);) {
-        const struct text type = text_trim(text_cut(&params, ';'));
-        const struct spec spec = {arena, source, type, params};
-        const bool from_network = param_find(params, "network-provided").at != NULL;
+        const struct text type = text_head(text_trim(text_cut(&params, ';')), LONGEST_ACCESS_TYPE);
+        struct spec spec = {arena, source, type, NO_TEXT};
+        struct text rest = params;
+        bool from_network = false;
 
+        for (struct param param; param_next(&rest, &param);) {
+            from_network |= text_is(param.name, "network-provided");
+            if (!spec.age.at && text_is(param.name, "cell-info-age"))
+                spec.age = param.value;
+        }
         if (!last_seen && from_network != (source == EMCSIP_ACCESS_NETWORK))
             continue;
         for (struct param param; param_next(&params, &param);)

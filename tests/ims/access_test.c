@@ -124,3 +124,18 @@ CASE(a_cell_that_does_not_fit_its_access_type_is_never_read_as_another_network)
                         format("fits no layout of %.*s", (int)strcspn(values[i], ";"), values[i]));
     }
 }
+
+CASE(what_the_identifiers_of_a_value_share_is_kept_short)
+{
+    const emcsip_facts *facts =
+        access_of(format("%01000d;cgi-3gpp=0010100010001;dsl-location=d;cgi-3gpp=0010100010002;"
+                         "cell-info-age=7;cell-info-age=8",
+                         0));
+
+    assert_int_equal(facts->cell_count, 2);
+    for (size_t i = 0; i < 2; i++) {
+        assert_int_equal(strlen(facts->cells[i]->access_type), 64);
+        assert_int_equal(facts->cells[i]->age_s, 7);
+    }
+    assert_int_equal(strlen(facts->access_points[0]->access_type), 64);
+}
