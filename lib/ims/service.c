@@ -20,6 +20,7 @@ static ALWAYS_INLINE struct text service_below(struct text uri, const char *root
 
     if (text_cut(&labels, '.').length)
         return NO_TEXT;
+    labels = text_head(labels, text_find_any(labels, 0, '@', '?', '?'));
     while (labels.at) {
         const struct text label = text_cut(&labels, '.');
 
@@ -79,10 +80,10 @@ struct text service_in_disguise(struct arena *arena, struct text uri)
     if (!has_namespace && (!is_user || names_host))
         return NO_TEXT;
 
-    const struct text urn = JOIN(arena, TEXT(SERVICE_PREFIX), name);
+    const struct text urn = JOIN(arena, TEXT(SERVICE_PREFIX), text_cut(&name, ';'));
     const struct text service = sos_service(urn);
 
     if (!service.at)
         return test_service(urn);
-    return has_namespace || is_registered(service) ? service : NO_TEXT;
+    return has_namespace || is_registered(urn) ? service : NO_TEXT;
 }

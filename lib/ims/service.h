@@ -8,7 +8,8 @@
 #define TEST_URN "urn:service:test.sos"
 
 /* The service of a URI whose top-level service is sos, without the parameters that some handsets
- * append; absent for any other URI. Sub-services stop before the first malformed one. */
+ * append; absent for any other URI. Sub-services stop at a host or a query, and before the first
+ * malformed one. */
 struct text sos_service(struct text uri);
 
 /* The same for test.sos. */

@@ -42,12 +42,22 @@ CASE(an_emergency_in_another_spelling_is_recognised_with_a_warning)
     }
 }
 
+CASE(a_host_or_a_query_does_not_cost_the_sub_service)
+{
+    assert_text(dialled("urn:service:sos.fire@visited.example")->service, "urn:service:sos.fire");
+    assert_text(dialled("urn:service:sos.ecall.manual?=x")->service,
+                "urn:service:sos.ecall.manual");
+    assert_text(dialled("urn:service:test.sos.fire@h")->service, "urn:service:test.sos.fire");
+}
+
 CASE(what_only_looks_like_one_is_not)
 {
     static const char *const uris[] = {"sip:sos.example.net",
                                        "sip:sos",
                                        "sip:sosa@example.net",
                                        "sip:sos.smith@example.net",
+                                       "sip:sos.jo_smith@example.net",
+                                       "sip:sos.smith+work@example.net",
                                        "sip:bob@sos",
                                        "mailto:sos@h",
                                        "urn:service:sosx",
