@@ -7,6 +7,14 @@
 
 enum { MAX_CODINGS = 4, MAX_REFUSALS = 4 };
 
+/* RFC 2045 6.7: blanks may have been added before a line end. */
+static bool is_soft_break(struct text after_sign)
+{
+    while (after_sign.length && is_one_of(after_sign.at[0], " \t"))
+        after_sign = text_skip(after_sign, 1);
+    return text_starts(after_sign, "\r\n") || text_starts(after_sign, "\n");
+}
+
 static struct text from_quoted_printable(struct arena *arena, struct text text)
 {
     struct buffer out = buffer_in(arena);
@@ -18,7 +26,7 @@ static struct text from_quoted_printable(struct arena *arena, struct text text)
         if (text.length >= 2 && is_hex(text.at[0]) && is_hex(text.at[1])) {
             buffer_add_char(&out, (char)(hex_value(text.at[0]) << 4 | hex_value(text.at[1])));
             text = text_skip(text, 2);
-        } else if (text_starts(text, "\r\n") || text_starts(text, "\n")) {
+        } else if (is_soft_break(text)) {
             text_cut(&text, '\n');
         } else if (text.length) {
             buffer_add_char(&out, '=');

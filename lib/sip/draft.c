@@ -80,12 +80,13 @@ static const char *reason_phrase(int status)
         {487, "Request Terminated"},
         {489, "Bad Event"},
         {500, "Server Internal Error"},
+        {513, "Message Too Large"},
     };
 
     for (size_t i = 0; i < COUNT_OF(phrases); i++)
         if (phrases[i].status == status)
             return phrases[i].phrase;
-    return "OK";
+    return status < 300 ? "OK" : "Failure";
 }
 
 void draft_response(struct draft *draft, const struct sip *request, int status, struct text tag)

@@ -267,6 +267,18 @@ struct part part_read(struct text raw)
     return part;
 }
 
+/* Some senders close a multipart after each part. Gives the parts that follow, or absent. */
+static struct text parts_after_close(struct text epilogue, struct text boundary)
+{
+    const struct text start = text_trim(epilogue);
+    struct delimiter next;
+
+    if (text_starts(start, "Content-"))
+        return text_between(start.at, text_end(epilogue));
+    return start.length && find_delimiter(epilogue, boundary, &next) && !next.closing ? next.after
+                                                                                      : NO_TEXT;
+}
+
 bool splitter_next(struct splitter *splitter, struct part *part)
 {
     struct part *multipart = splitter->multipart;
@@ -280,9 +292,9 @@ bool splitter_next(struct splitter *splitter, struct part *part)
         return false;
 
     const bool delimited = find_delimiter(splitter->rest, multipart->boundary, &next);
-    multipart->bad_framing |= next.irregular;
+    splitter->rest = next.closing ? parts_after_close(next.after, multipart->boundary) : next.after;
+    multipart->bad_framing |= next.irregular || (next.closing && splitter->rest.at);
     multipart->epilogue = next.after;
-    splitter->rest = next.closing ? NO_TEXT : next.after;
     if (!delimited && text_trim(next.before).length == 0)
         return false;
     *part = part_read(next.before);

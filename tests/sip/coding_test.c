@@ -71,7 +71,7 @@ CASE(transfer_encodings_need_no_zlib)
                    CAT(in_base64(text_head(pidf, 100)), in_base64(text_skip(pidf, 100))), NULL);
     assert_located(MULTIPART,
                    PARTS(part_of(PIDF_LINE "Content-Transfer-Encoding: quoted-printable\n",
-                                 TEXT(PIDF(POINT("48.2=201=\r\n6=2e=\n3")) "<!-- a=z -->="))),
+                                 TEXT(PIDF(POINT("48.2=201=\r\n6=2e= \t\n3")) "<!-- a=z -->="))),
                    NULL);
     assert_located("Content-Transfer-Encoding: binary\nContent-Encoding: identity\n" PIDF_LINE,
                    pidf, NULL);

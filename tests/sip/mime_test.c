@@ -30,6 +30,7 @@ CASE(sound_framing_gives_no_warning)
         {"Multipart/Related;type=x;BOUNDARY=b",
          "preamble\r\n" TWO_PARTS("--b \t") "--b--\r\nepilogue"},
         {"multipart/mixed;boundary=b", "--b\r\n\r\n--bb\r\nx--b\r\n" TWO_PARTS("--b") "--b--\r\n"},
+        {"multipart/mixed;boundary=b", TWO_PARTS("--b") "--b--\r\n--b--\r\n"},
         {"multipart/mixed;boundary=o",
          "--o\r\nContent-Type: multipart/mixed;\r\n boundary=i\r\n\r\n" TWO_PARTS(
              "--i") "--i--\r\n--o--"},
@@ -56,6 +57,9 @@ static const char *const faulty_bodies[] = {
     "--b\nContent-Type: application/sdp\n\nv=0\n--b\nContent-Type: "
     "application/pidf+xml\n\n" LRF_PIDF "\n--b--\n",
     SDP_HEAD "\r\nv=0\r\n\r\n" PIDF_HEAD "\r\n" LRF_PIDF, /* no delimiter */
+    /* closed too early */
+    "--b\r\n" SDP_HEAD "\r\nv=0\r\n--b--\r\n" PIDF_HEAD "\r\n" LRF_PIDF "\r\n--b--\r\n",
+    "--b\r\n" SDP_HEAD "\r\nv=0\r\n--b--\r\n--b\r\n" PIDF_HEAD "\r\n" LRF_PIDF "\r\n--b--\r\n",
 };
 
 CASE(faulty_framing_is_read_and_passed_on_as_it_is)

@@ -1,7 +1,7 @@
 /* Bytes in, bytes out. */
 #include "support/rig.h"
 
-#include "sip/header.h"
+#include "sip/draft.h"
 
 #define HEAD                                                                                       \
     "INVITE urn:service:sos SIP/2.0\r\nf: <sip:a@b>;tag=1\r\nt: <urn:service:sos>\r\ni: "          \
@@ -114,6 +114,21 @@ CASE(a_message_cut_short_is_completed)
         route(raw(format("INVITE tel:112 SIP/2.0\r\nv: x%s", endings[i])));
         assert_string_equal(rig.result->message, "INVITE tel:112 SIP/2.0\r\nv: x\r\n" ADDED "\r\n");
     }
+}
+
+CASE(no_refusal_says_ok)
+{
+    struct arena arena = {0};
+    struct draft draft = {.arena = &arena};
+    const struct sip *request = &raw(HEAD "\r\n")->sip;
+
+    for (int status = 200; status < 700; status++) {
+        draft_response(&draft, request, status, TEXT("t"));
+        assert_int_equal(text_is(draft.sip.reason, "OK"), status < 300);
+        if (status == 513)
+            assert_string_equal(draft.sip.reason.at, "Message Too Large");
+    }
+    arena_free(&arena);
 }
 
 CASE(what_is_not_sip_is_refused)
