@@ -160,12 +160,19 @@ static void add_part(struct builder *builder, const struct part *part)
 }
 
 /* libosip2 holds the outermost parts, and frames them itself by the boundary in Content-Type. */
+static bool would_be_framed(const struct part *whole)
+{
+    return text_starts(whole->content_type, "multipart/") &&
+           param_find(whole->content_type, "boundary").length;
+}
+
 void build_body(struct builder *builder, const struct body *body)
 {
     struct part whole = body->parts[0];
-    const bool framed = whole.is_multipart && !whole.coded.at && !whole.is_undecoded &&
-                        param_find(whole.content_type, "boundary").length;
+    const bool framed = would_be_framed(&whole) && !whole.is_undecoded;
 
+    if (framed)
+        whole.coded = NO_TEXT;
     if (framed && body->unread) {
         struct splitter splitter = splitter_open(&whole);
         for (struct part part; splitter_next(&splitter, &part);)
@@ -174,7 +181,27 @@ void build_body(struct builder *builder, const struct body *body)
     for (size_t i = 1; framed && i < body->count; i += 1 + body->parts[i].descendants)
         add_part(builder, &body->parts[i]);
     if (builder->sip->bodies.nb_elt == 0)
-        add_part(builder, &body->parts[0]);
+        add_part(builder, &whole);
+}
+
+/* libosip2 cannot hold an encoded multipart. It gets the decoded parts, without the label of their
+ * coding; or the bytes as they came, with a Content-Type that it does not look into. */
+static void add_fields(struct builder *builder, const struct sip *sip)
+{
+    const struct part *whole = sip->body.count ? &sip->body.parts[0] : NULL;
+    const bool is_decoded = whole && whole->coded.at && would_be_framed(whole);
+    const bool is_opaque = whole && whole->is_undecoded && would_be_framed(whole);
+
+    for (size_t i = 0; i < sip->count; i++) {
+        const struct field *field = &sip->fields[i];
+        const bool names_coding =
+            field->header == H_CONTENT_ENCODING || field->header == H_CONTENT_TRANSFER_ENCODING;
+
+        if (is_opaque && field->header == H_CONTENT_TYPE)
+            add_untyped(builder, &builder->sip->headers, TEXT("content-type"), field->value);
+        else if (field->header != H_REMOVED && field->name.length && !(is_decoded && names_coding))
+            add_field(builder, field);
+    }
 }
 
 void build_start_line(struct builder *builder, const struct sip *sip)
@@ -196,9 +223,7 @@ emcsip_status sip_to_osip(struct arena *arena, const struct sip *sip, osip_messa
         return EMCSIP_ERR_MEMORY;
     builder.sip->sip_version = osip_copy(&builder, TEXT("SIP/2.0"));
     build_start_line(&builder, sip);
-    for (size_t i = 0; i < sip->count; i++)
-        if (sip->fields[i].header != H_REMOVED && sip->fields[i].name.length)
-            add_field(&builder, &sip->fields[i]);
+    add_fields(&builder, sip);
     if (sip->body.count)
         build_body(&builder, &sip->body);
 

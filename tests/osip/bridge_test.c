@@ -1,5 +1,5 @@
 /* The way in from libosip2 and back, and those of its habits that the library allows for. */
-#include "support/rig.h"
+#include "sip/bytes.h"
 
 #include <osipparser2/osip_parser.h>
 
@@ -408,6 +408,33 @@ CASE(a_compressed_body_goes_through_libosip2_as_it_came)
     assert_ok(emcsip_result_apply(rig.result, rig.request, sip));
     assert_memory_equal(emcsip_message_body(printed(sip), &size), bytes + sizeof bytes - 11, 10);
     assert_int_equal(size, 10);
+}
+
+CASE(an_encoded_multipart_is_not_framed_a_second_time)
+{
+    const struct text parts = PARTS(SDP_PART, PIDF_PART);
+    const struct text unknown = TEXT("\x1B\x02\x01");
+
+    route(carrying("INVITE", "Content-Encoding: br\n" MULTIPART, unknown));
+    const emcsip_message *out = printed(to_osip());
+    assert_same_bytes(body_of(out), unknown);
+    assert_non_null(emcsip_message_header(out, "Content-Encoding", 0, NULL));
+    assert_non_null(emcsip_message_header(out, "Content-Type", 0, NULL));
+
+    for (int i = 0; i < 3; i++) {
+        start_over();
+        route(i == 0 ? carrying("INVITE", "Content-Transfer-Encoding: base64\n" MULTIPART,
+                                in_base64(parts))
+                     : carrying("INVITE", "Content-Encoding: gzip\n" MULTIPART,
+                                i == 1 ? parts : compressed(parts, GZIP)));
+        osip_message_t *sip = to_osip();
+
+        assert_int_equal(osip_list_size(&sip->bodies), 2);
+        out = printed(sip);
+        assert_same_bytes(part_in(out, "application/sdp"), TEXT(SDP_CRLF));
+        assert_int_equal(facts_of(out)->location_count, 1);
+        assert_string_equal(warnings(), "");
+    }
 }
 
 /* An untyped field needs none of libosip2's parsers, so there every allocation can fail. */
