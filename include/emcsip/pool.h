@@ -43,7 +43,7 @@ typedef struct emcsip_pool_entry {
     const char *location;       /* a PIDF-LO */
     size_t location_size;
     emcsip_dialog_state state; /* as last notified */
-    int64_t started_ms;
+    int64_t started_ms;        /* or when it was given its identifier, if that was later */
     int64_t expires_ms;
 } emcsip_pool_entry;
 

@@ -5,17 +5,11 @@
 
 #define MARKER "psap-callback"
 
-/* Stricter than is_non_dialable(), which would also turn away a caller in +49 911. */
 static bool cannot_be_dialled(struct arena *arena, const emcsip_policy *policy, struct text uri)
 {
     const struct uri parsed = uri_parse(uri);
-    const struct text prefix = policy->ecscf.non_dialable_prefix;
-    const struct text number = number_in(arena, &parsed);
-    const struct text bare = text_skip(number, text_starts(number, "+"));
-    const size_t length = prefix.length - text_starts(prefix, "+") + CALLBACK_DIGITS;
 
-    return is_non_dialable(number, prefix) &&
-           (bare.length == length || (bare.length == length + 1 && bare.at[0] == '1'));
+    return is_non_dialable_number(policy, number_in(arena, &parsed));
 }
 
 static bool is_in_ranges(const struct reference_ranges *ranges, struct text key)

@@ -194,6 +194,10 @@ static struct outcome do_without(struct lrf_run *run)
     warn(&run->base.warnings, EMCSIP_WARN_POOL,
          "the reference pool is exhausted: all %zu identifiers are in use or resting",
          free_list->capacity);
+    if (free_list->capacity < free_list->slots)
+        warn(&run->base.warnings, EMCSIP_WARN_POOL,
+             "%zu of lrf.references are never given, since they have ecscf.non_dialable_prefix",
+             free_list->slots - free_list->capacity);
     return skipped("the reference pool is exhausted");
 }
 
@@ -226,6 +230,8 @@ struct outcome give_reference(struct lrf_run *run)
     if (count == 0 && run->contact_count)
         return skipped("every PSAP is in the PSTN, and the reference is no telephone number");
 
+    if (!has_one)
+        call->started_ms = run->base.host->now_ms;
     call->reference = text;
     call->reference_key = key;
     write_reference(run, &reference, count == run->contact_count);

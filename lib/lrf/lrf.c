@@ -115,7 +115,7 @@ emcsip_status lrf_open(struct lrf_run *run, const emcsip_policy *policy, const e
     *run = (struct lrf_run){.pool = pool, .message = message};
     const emcsip_status status = run_open(&run->base, policy, EMCSIP_ROLE_LRF, host, result);
     if (status == EMCSIP_OK && pool)
-        pool->rules = pool_rules_of(policy);
+        pool_follow_policy(pool, policy);
     if (status == EMCSIP_OK && message) {
         run_take(&run->base, message);
         RUN_STEPS(run, steps);

@@ -19,6 +19,24 @@ static struct call_update *update_of(struct lrf_run *run, struct call_record *ca
     return run->base.arena->failed ? NULL : &run->updates[run->update_count - 1];
 }
 
+/* A Call-ID or tag that is too long for the document is left out, and only the Dialog-ID remains.
+ * That is rare enough for a search. */
+static struct text key_by_name(const emcsip_pool *pool, const struct dialog_report *dialog)
+{
+    const uint64_t id = dialog_digest(dialog->id);
+
+    if (!dialog_name(dialog->id) || (dialog->call_id.length && dialog->local_tag.length))
+        return NO_TEXT;
+    for (const struct entry *each = pool->calls.newest; each; each = each->older) {
+        const struct call_record *call = (const struct call_record *)each;
+        const struct known_dialog *known = dialogs_find(&call->dialogs, id);
+
+        if (known && known->name)
+            return call->key;
+    }
+    return NO_TEXT;
+}
+
 /* Another notifier may see the caller as the remote party. A subscription to one call may leave out
  * what it was asked about, and speaks of nothing else. */
 static struct text key_of(struct lrf_run *run, const struct dialog_report *dialog)
@@ -32,10 +50,12 @@ static struct text key_of(struct lrf_run *run, const struct dialog_report *dialo
     for (size_t i = 0; i < COUNT_OF(tags); i++) {
         const struct text key = dialog_key(run->base.arena, dialog->call_id, tags[i]);
 
-        if (of_all ? pool_next_live_call(run->pool, key, NULL) != NULL : text_equal(key, watched))
+        if (of_all ? pool_next_call(run->pool, key, NULL) != NULL : text_equal(key, watched))
             return key;
     }
-    return NO_TEXT;
+
+    const struct text key = key_by_name(run->pool, dialog);
+    return of_all || text_equal(key, watched) ? key : NO_TEXT;
 }
 
 /* The live calls with one Call-ID and tag whose callers a dialog's identity fits, or does not. */
@@ -52,20 +72,22 @@ struct claims {
 
 /* The end of an earlier call's dialog may be reported for a while yet. */
 static struct claims claims_to(struct lrf_run *run, struct text key,
-                               const struct dialog_report *dialog, uint64_t id)
+                               const struct dialog_report *dialog,
+                               const struct known_dialog *report)
 {
     struct claims claims = {0};
 
     for (const struct call_record *call = NULL; (call = pool_next_call(run->pool, key, call));) {
-        const size_t at = dialogs_index(&call->dialogs, id);
+        const struct known_dialog *known = dialogs_find(&call->dialogs, report->id);
 
         if (call->life != LIVE) {
-            claims.is_taken |= at < MOST_DIALOGS && dialog->state == EMCSIP_DIALOG_TERMINATED;
+            claims.is_taken |= known && (report->state == EMCSIP_DIALOG_TERMINATED ||
+                                         is_late_answer(report, known));
             continue;
         }
         if (!call->has_dialogs)
             continue;
-        claims.is_taken |= at < MOST_DIALOGS && call->dialogs.known[at].name;
+        claims.is_taken |= known && (known->name || is_resumed(known, report));
 
         struct rivals *rivals = dialog_is_from(run->base.arena, dialog, call->caller.uri)
                                     ? &claims.fitting
@@ -78,6 +100,21 @@ static struct claims claims_to(struct lrf_run *run, struct text key,
     return claims;
 }
 
+/* The PSAP that answered has the identifier, so the call takes it back if nobody has had it since.
+ */
+static bool goes_on_after_all(struct lrf_run *run, const struct call_record *call,
+                              const struct known_dialog *report)
+{
+    if (!is_late_answer(report, dialogs_find(&call->dialogs, report->id)))
+        return false;
+    if (!call->reference_key.length || pool_last_holder(run->pool, call->reference_key) == call)
+        return true;
+    warn(&run->base.warnings, EMCSIP_WARN_POOL,
+         "a call was answered after its end, and %.*s has gone to another",
+         QUOTED(call->reference));
+    return false;
+}
+
 /* A new dialog is that of the calls that it fits; and if it fits none, it may be any one's. */
 static void plan_for_dialog(struct lrf_run *run, const struct dialog_report *dialog,
                             struct known_dialog report)
@@ -87,12 +124,15 @@ static void plan_for_dialog(struct lrf_run *run, const struct dialog_report *dia
     report.state = dialog->state ? dialog->state : EMCSIP_DIALOG_TRYING;
 
     const struct text key = key_of(run, dialog);
-    const struct claims claims = claims_to(run, key, dialog, report.id);
+    const struct claims claims = claims_to(run, key, dialog, &report);
     const struct rivals *rivals = claims.fitting.first ? &claims.fitting : &claims.others;
 
-    for (struct call_record *call = NULL; (call = pool_next_live_call(run->pool, key, call));) {
+    for (struct call_record *call = NULL; (call = pool_next_call(run->pool, key, call));) {
+        if (call->life != LIVE && !goes_on_after_all(run, call, &report))
+            continue;
+
         const bool is_its =
-            dialogs_index(&call->dialogs, report.id) < MOST_DIALOGS ||
+            dialogs_find(&call->dialogs, report.id) ||
             (!claims.is_taken &&
              (!claims.fitting.first || dialog_is_from(run->base.arena, dialog, call->caller.uri)));
         struct call_update *update =
@@ -262,11 +302,14 @@ void apply_updates(struct lrf_run *run)
     for (size_t i = 0; i < run->update_count; i++) {
         const struct call_update *update = &run->updates[i];
         struct call_record *call = update->call;
-        const bool is_news = dialogs_merge(&call->dialogs, &update->dialogs) || !call->is_watched;
+        const bool is_news = dialogs_merge(&call->dialogs, &update->dialogs) || !call->is_watched ||
+                             call->life != LIVE;
         const bool is_renewed =
             update->was_reported_live &&
             (is_news || renewed_ms - call->expires_ms > lifetime_s * INT64_C(125));
 
+        if (call->life != LIVE)
+            pool_resume_call(run->pool, call);
         call->dialogs = update->dialogs;
         call->is_watched = true;
         call->expires_ms = is_renewed ? renewed_ms : call->expires_ms;

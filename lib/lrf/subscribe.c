@@ -93,9 +93,8 @@ static struct subscription *find_subject(const struct lrf_run *run, struct text 
     return table_find(&run->pool->subscriptions, SUBSCRIPTION_BY_SUBJECT, subject, NULL);
 }
 
-static bool is_under_way(const struct lrf_run *run, struct text subject)
+static bool is_under_way(const struct subscription *known)
 {
-    const struct subscription *known = find_subject(run, subject);
     return known && known->phase != RESTING;
 }
 
@@ -118,12 +117,12 @@ static bool can_be_asked(struct lrf_run *run, const struct uri *ecscf)
 static void watch_call(struct lrf_run *run, const struct sip *invite)
 {
     const struct text subject = subject_of(run, invite);
+    const struct subscription *known = find_subject(run, subject);
     const struct uri ecscf = uri_parse(sending_ecscf(run, invite));
     const struct uri caller = uri_parse(sip_first_uri(invite, H_P_ASSERTED_IDENTITY));
 
     /* One that is ending will tell nothing of a call that has come since. */
-    if ((is_under_way(run, subject) && !is_ending(find_subject(run, subject))) ||
-        !can_be_asked(run, &ecscf))
+    if ((is_under_way(known) && !is_ending(known)) || !can_be_asked(run, &ecscf))
         return;
     run->subscription = (struct subscription){
         .subject = subject,
@@ -179,7 +178,7 @@ emcsip_status emcsip_lrf_subscribe(const emcsip_policy *policy, const emcsip_hos
 /* The caller's tag is the remote one, as the E-CSCF sees it. Other calls may have the same. */
 static struct text target_dialog_of(struct arena *arena, const struct call_record *call)
 {
-    const struct known_dialog *dialog = dialogs_leading(&call->dialogs);
+    const struct known_dialog *dialog = dialogs_callers_own(&call->dialogs);
     const bool is_named = dialog && dialog->name;
 
     return JOIN(arena, call->call_id, TEXT(";remote-tag="), call->caller_tag,
@@ -236,7 +235,7 @@ static void watch_location(struct lrf_run *run, const struct call_record *call, 
     const struct subscription watch = location_watch(run->base.arena, call, ecscf.bare, once);
 
     run->subscription.watch = WATCH_LOCATION;
-    if (is_under_way(run, watch.subject) || !can_be_asked(run, &ecscf))
+    if (is_under_way(find_subject(run, watch.subject)) || !can_be_asked(run, &ecscf))
         return;
     run->subscription = watch;
     start_afresh(run);

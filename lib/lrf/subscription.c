@@ -52,7 +52,8 @@ void schedule_refresh(struct lrf_run *run, uint32_t expires_s)
     next->entry.due_ms = earlier(next->entry.due_ms, full_state_due(next));
 }
 
-/* Each failure in a row doubles the pause. */
+/* Each failure in a row doubles the pause. The notifier may ask for a longer one, within a bound.
+ */
 void schedule_restart(struct lrf_run *run, uint32_t after_s)
 {
     const uint32_t failures = run->subscription.failures++;
@@ -60,8 +61,9 @@ void schedule_restart(struct lrf_run *run, uint32_t after_s)
         run->subscription.watch == WATCH_ALL_DIALOGS ? LONGEST_PAUSE_FOR_ALL_S : LONGEST_PAUSE_S;
     const uint32_t doubled_s = failures == 0 ? 0 : failures < 8 ? 1U << failures : longest_s;
     const uint32_t pause_s = doubled_s < longest_s ? doubled_s : longest_s;
+    const uint32_t asked_s = after_s < LONGEST_PAUSE_S ? after_s : LONGEST_PAUSE_S;
 
-    move_to(run, RESTING, pause_s > after_s ? pause_s : after_s);
+    move_to(run, RESTING, pause_s > asked_s ? pause_s : asked_s);
 }
 
 void start_afresh(struct lrf_run *run)
@@ -167,7 +169,7 @@ static struct outcome take_response(struct lrf_run *run)
     warn(&run->base.warnings, EMCSIP_WARN_SUBSCRIPTION, "the SUBSCRIBE for %.*s failed with %d",
          QUOTED(stored->subject), response->status);
     sip_number(response, H_RETRY_AFTER, &retry_after_s);
-    schedule_restart(run, retry_after_s < LONGEST_PAUSE_S ? retry_after_s : LONGEST_PAUSE_S);
+    schedule_restart(run, retry_after_s);
     return applied("the subscription is to start again");
 }
 

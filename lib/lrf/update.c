@@ -35,6 +35,13 @@ static int64_t arrival_ms(const struct lrf_run *run, int64_t now_ms)
     return earlier(date_ms + 999, now_ms);
 }
 
+/* A retry, a spiral or a forked copy brings what the caller knew when it dialled. */
+static bool is_first_location(const struct lrf_run *run)
+{
+    return !run->known ? !run->stored
+                       : !run->location_info.from_host && sip_is(&run->message->sip, "INVITE");
+}
+
 /* An update that does not say when it was taken counts from its arrival, and outranks a fix from a
  * clock that is ahead. A first location that does not say so may be of any age, and gives way to
  * any other. */
@@ -44,7 +51,7 @@ static bool offer_fix(struct lrf_run *run)
     struct fix *fix = &run->call.fix;
     int64_t taken_ms = stamped_ms(&run->location_info.locations, now_ms);
 
-    if (taken_ms < 0 && !run->known && !run->stored)
+    if (taken_ms < 0 && is_first_location(run))
         taken_ms = 0;
     else if (taken_ms < 0)
         taken_ms = fix->taken_ms > now_ms ? fix->taken_ms : arrival_ms(run, now_ms);

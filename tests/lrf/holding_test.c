@@ -585,3 +585,52 @@ CASE(full_state_may_come_in_several_documents_if_none_is_missing)
     assert_text(rig.result->reference, "tel:+101");
     assert_in_use(1);
 }
+
+CASE(a_call_that_is_answered_after_its_failure_takes_its_reference_back)
+{
+    set("lrf.references=tel:+100..tel:+101\nlrf.ecscfs=sip:e1");
+    all = watch_for(NULL);
+    call_with("call@ue", 1, "");
+    report(&all, "full", DIALOG("1", "terminated"));
+    assert_text(call_with("call@ue", 2, ""), "tel:+101");
+    wait_s(31);
+    report(&all, "partial", DIALOG("1", "confirmed"));
+    assert_int_equal(holder_of("+100").state, EMCSIP_DIALOG_CONFIRMED);
+    assert_int_equal(holder_of("+101").state, EMCSIP_DIALOG_UNKNOWN);
+    restart_lrf();
+    wait_s(60);
+    report(&all, "full", DIALOG("1", "confirmed"));
+    assert_null(call_with("next", 1, ""));
+    report(&all, "partial", DIALOG("1", "terminated"));
+    assert_text(rig.result->reference, "tel:+100");
+    assert_in_use(1);
+}
+
+CASE(but_not_from_a_later_holder_nor_on_the_word_of_a_slower_subscription)
+{
+    set("lrf.references=tel:+100\nlrf.reference_rest_s=0\nlrf.ecscfs=sip:e1,sip:e2");
+    all = watch_for(NULL);
+    struct watch slower = watch_for(NULL);
+
+    call_with("call@ue", 1, NAMED(A));
+    report(&all, "full", DIALOG(A, "terminated"));
+    report(&slower, "full", DIALOG(A, "confirmed"));
+    assert_text(call_with("next", 1, ""), "tel:+100");
+    report(&all, "partial", DIALOG(A, "confirmed"));
+    assert_contains(warnings(), "tel:+100 has gone to another");
+    assert_text(holder_of("+100").call_id, "next");
+    assert_int_equal(emcsip_pool_call_count(pool()), 1);
+}
+
+CASE(a_hold_that_a_later_policy_brings_keeps_the_reference_from_others)
+{
+    set("lrf.references=tel:+100");
+    call_with("first", 1, "");
+    set("lrf.reference_hold_s=600");
+    poll_lrf();
+    release_call("+100");
+    wait_s(659);
+    assert_null(call_with("early", 1, ""));
+    wait_s(1);
+    assert_text(call_with("second", 1, ""), "tel:+100");
+}

@@ -44,6 +44,16 @@ CASE(non_dialable_numbers_are_never_given_out)
     assert_null(reference_for(3));
 }
 
+CASE(numbers_in_area_911_of_another_country_are_given_unless_the_network_has_such_numbers)
+{
+    set("lrf.references=tel:+499115550000..tel:+499115550009");
+    assert_text(reference_for(1), "tel:+499115550000");
+    set("ecscf.non_dialable_callback=yes");
+    restart_lrf();
+    assert_null(reference_for(2));
+    assert_contains(warnings(), "10 of lrf.references are never given");
+}
+
 CASE(a_freed_identifier_rests_and_goes_to_the_back)
 {
     set("lrf.references=tel:+100..tel:+102");

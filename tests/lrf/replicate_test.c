@@ -575,3 +575,56 @@ CASE(a_chat_stays_with_its_psap_on_either)
     assert_true(tell());
     assert_in_use(1);
 }
+
+CASE(an_end_does_not_stand_against_a_late_answer)
+{
+    start();
+    call_with("call@ue", 1, "Dialog-ID: " A "\n");
+    report(&nodes[0].all, "partial", DIALOG(A, "terminated"));
+    const struct block ended = news();
+    report(&nodes[0].all, "partial", DIALOG(A, "confirmed"));
+    assert_false(import(ended));
+    enter(1);
+    import(ended);
+    settle();
+    for (int node = 0; node < 2; node++) {
+        enter(node);
+        assert_int_equal(holder_of("+100").state, EMCSIP_DIALOG_CONFIRMED);
+    }
+    report(&nodes[1].all, "partial", DIALOG(A, "terminated"));
+    tell();
+    assert_in_use(0);
+}
+
+CASE(a_call_that_gets_its_reference_late_does_not_yield_it_to_the_holder_before)
+{
+    start();
+    set("lrf.references=tel:+100");
+    lose_memory();
+    release_call(call_with("first", 1, ""));
+    assert_null(call_with("waits", 1, ""));
+    wait_s(60);
+    release_call(call_with("between", 1, ""));
+    wait_s(60);
+    const struct block before = news();
+    assert_text(call_with("waits", 1, ""), "tel:+100");
+    enter(1);
+    import(before);
+    settle();
+    for (int node = 0; node < 2; node++) {
+        enter(node);
+        assert_text(holder_of("+100").call_id, "waits");
+    }
+}
+
+CASE(a_subscription_that_lags_behind_a_peer_brings_no_call_back)
+{
+    start();
+    call_with("call@ue", 1, "Dialog-ID: " A "\n");
+    report(&nodes[0].all, "partial", DIALOG(A, "confirmed"));
+    tell();
+    report(&nodes[1].all, "partial", DIALOG(A, "terminated"));
+    tell();
+    report(&nodes[0].all, "full", DIALOG(A, "confirmed"));
+    assert_in_use(0);
+}

@@ -315,6 +315,13 @@ CASE(the_pause_between_restarts_has_a_bound)
     }
 }
 
+CASE(so_has_the_pause_that_a_notifier_asks_for)
+{
+    start(true);
+    notify_as(1, "terminated;reason=probation;retry-after=4000000000", "");
+    assert_int_equal(rig.result->timeout_ms, 256000);
+}
+
 CASE(only_some_reasons_end_a_subscription_for_good)
 {
     static const char *const reasons[] = {"rejected", "invariant", "timeout", "deactivated"};

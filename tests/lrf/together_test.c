@@ -141,3 +141,48 @@ CASE(a_psap_in_the_pstn_keeps_the_callers_number_where_the_reference_is_none)
     assert_hop(BGCF);
     assert_header("P-Asserted-Identity", "<tel:+43660>");
 }
+
+CASE(a_call_whose_call_id_or_tag_no_document_can_hold_keeps_its_reference_to_its_end)
+{
+    for (int i = 0; i < 2; i++) {
+        reset_rig();
+
+        const char *tag = format("%0*d", i ? 1100 : 1, 7);
+        const char *call_id = format("%0*d", i ? 1 : 1100, 7);
+        const char *request = "%s SIP/2.0\nv: SIP/2.0/UDP p;branch=z9hG4bK%d\n" OWN_ROUTE
+                              "f: <sip:a@b>;tag=%s\nt: <urn:service:sos>%s\ni: %s\nCSeq: %s\n\n";
+
+        set(WITH_LRF "lrf.references=tel:+100");
+        watch_for(NULL);
+        pass_subscribe();
+        redirect(message(request, "INVITE urn:service:sos", 1, tag, "", call_id, "1 INVITE"), NULL);
+        respond(200, "Contact: <sip:taker@psap>\n");
+        let_them_talk();
+        wait_s(400);
+        let_them_talk();
+        assert_int_equal(holder_of("+100").state, EMCSIP_DIALOG_CONFIRMED);
+        route(message(request, "BYE sip:taker@psap", 2, tag, ";tag=psap", call_id, "2 BYE"));
+        let_them_talk();
+        assert_in_use(0);
+    }
+}
+
+CASE(a_call_that_the_notifier_gave_up_for_lost_takes_its_reference_back)
+{
+    set(WITH_LRF WITH_URL REFERENCES "ecscf.dialog_lifetime_s=600");
+    watch_for(NULL);
+    pass_subscribe();
+    redirect(located_invite(""), NULL);
+    respond(200, "Contact: <sip:taker@psap>\n");
+    let_them_talk();
+    wait_s(600);
+    let_them_talk();
+    assert_in_use(0);
+    route(in_dialog("INFO", true, ""));
+    let_them_talk();
+    assert_in_use(1);
+    assert_contains(holder_of("+100").location, "48.2 16.3");
+    route(in_dialog("BYE", true, ""));
+    let_them_talk();
+    assert_in_use(0);
+}

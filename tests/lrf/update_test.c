@@ -288,3 +288,42 @@ CASE(only_a_live_call_at_a_known_ecscf_can_be_asked_about)
     assert_ok(subscribe_location("+101", false));
     assert_string_equal(first_line(), "SUBSCRIBE sip:e7 SIP/2.0");
 }
+
+CASE(a_retry_does_not_make_the_callers_first_location_new)
+{
+    set("lrf.references=tel:+100");
+    run_lrf(located_invite(""));
+    assert_ok(locate("+100", FIX("1 1", AT("11:59:59"))));
+    run_lrf(
+        message("INVITE urn:service:sos SIP/2.0\nf: <sip:alice@example.net>;tag=caller\n"
+                "t: <tel:112>\ni: call@ue\nCSeq: 9 INVITE\nGeolocation: <cid:here@ue>\n" MULTIPART
+                "\n" LOCATED_BODY));
+    assert_text(rig.result->reference, "tel:+100");
+    assert_int_equal(rig.result->facts->location_count, 1);
+    assert_at("1 1");
+}
+
+CASE(the_location_in_a_strangers_dialog_with_the_same_call_id_and_tag_is_not_asked_for)
+{
+    start("");
+    report(&all, "partial", DIALOG("00000000000000ff", "confirmed"));
+    assert_false(poll_lrf());
+    confirm();
+    assert_header("Target-Dialog", "call@ue;remote-tag=caller;dialog-id=" NAME);
+
+    reset_rig();
+    start("");
+    report(&all, "partial", DIALOG(NAME, "terminated") DIALOG("00000000000000ff", "confirmed"));
+    assert_in_use(1);
+    assert_false(poll_lrf());
+}
+
+CASE(a_notifier_that_knows_no_names_is_asked_without_one)
+{
+    set(REFERENCES "lrf.ecscfs=sip:e1\nlrf.location_updates=yes");
+    all = watch_for(NULL);
+    call_with("call@ue", 1, "Dialog-ID: " NAME "\n");
+    report(&all, "full", DIALOG("1", "confirmed"));
+    assert_true(poll_lrf());
+    assert_header("Target-Dialog", "call@ue;remote-tag=caller");
+}

@@ -85,6 +85,25 @@ CASE(the_call_of_version_2_goes_on_to_its_end)
     go_on_from(2, "8066f72eaa2bf954f8555cbcd6c33974");
 }
 
+CASE(what_version_2_saved_is_saved_again_byte_for_byte)
+{
+    set("lrf.references=tel:+100..tel:+102");
+    EACH_KIND (kind) {
+        size_t size;
+        size_t saved_size;
+        void *saved;
+        const char *bytes = sample(kind, &size);
+
+        assert_ok(load(kind, bytes, size, NULL));
+        assert_ok(kind == EMCSIP_STATE_CALL ? emcsip_call_save(rig.call, &saved, &saved_size)
+                  : kind == EMCSIP_STATE_NOTIFIER
+                      ? emcsip_notifier_save(rig.notifier, &saved, &saved_size)
+                      : emcsip_pool_save(rig.pool, &saved, &saved_size));
+        assert_int_equal(saved_size, size);
+        assert_memory_equal(owned(saved, emcsip_free), bytes, size);
+    }
+}
+
 CASE(the_kinds_that_version_2_brought_still_have_their_effect)
 {
     emcsip_host shared = *host();

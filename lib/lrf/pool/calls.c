@@ -19,9 +19,11 @@ static int64_t latest(int64_t a_ms, int64_t b_ms)
     return a_ms > b_ms ? a_ms : b_ms;
 }
 
-struct pool_rules pool_rules_of(const emcsip_policy *policy)
+void pool_follow_policy(emcsip_pool *pool, const emcsip_policy *policy)
 {
-    return (struct pool_rules){
+    pool->free_list.rest_ms =
+        ((int64_t)policy->lrf.reference_hold_s + policy->lrf.reference_rest_s) * 1000;
+    pool->rules = (struct pool_rules){
         .unreported_ms = (int64_t)policy->lrf.unreported_lifetime_s * 1000,
         .hold_ms = (int64_t)policy->lrf.reference_hold_s * 1000,
         .location_ms = (int64_t)policy->lrf.location_lifetime_s * 1000,
@@ -112,7 +114,7 @@ bool call_needs_following(const emcsip_pool *pool, const struct call_record *cal
     if (!pool->rules.follows_locations || call->here.follows)
         return false;
 
-    const struct known_dialog *dialog = dialogs_leading(&call->dialogs);
+    const struct known_dialog *dialog = dialogs_callers_own(&call->dialogs);
     return dialog && dialog->state == EMCSIP_DIALOG_CONFIRMED;
 }
 
@@ -246,6 +248,14 @@ void pool_end_call(emcsip_pool *pool, struct call_record *call, enum life life, 
     forget_unserved_location(pool, call);
     pool_note_change(pool, call);
     end_subscriptions(pool, call, ended_ms);
+}
+
+void pool_resume_call(emcsip_pool *pool, struct call_record *call)
+{
+    call->life = LIVE;
+    call->ended_ms = 0;
+    call->here.follows = false;
+    pool_admit_call(pool, call);
 }
 
 int64_t full_state_due(const struct subscription *subscription)

@@ -15,13 +15,40 @@ uint64_t dialog_name(struct text id)
     return id.length == NAME_DIGITS && text_to_hex(id, &name) ? name : 0;
 }
 
-size_t dialogs_index(const struct dialogs *dialogs, uint64_t id)
+static size_t dialogs_index(const struct dialogs *dialogs, uint64_t id)
 {
     size_t i = 0;
 
     while (i < MOST_DIALOGS && dialogs->known[i].id != id)
         i++;
     return i;
+}
+
+/* Between LRFs a dialog's state only advances. So one that is answered after its end goes on as
+ * another, with this id. */
+static uint64_t resumed_id(uint64_t id)
+{
+    return id ^ 2;
+}
+
+static size_t latest_index(const struct dialogs *dialogs, uint64_t id)
+{
+    const size_t resumed = dialogs_index(dialogs, resumed_id(id));
+
+    return resumed < MOST_DIALOGS ? resumed : dialogs_index(dialogs, id);
+}
+
+const struct known_dialog *dialogs_find(const struct dialogs *dialogs, uint64_t id)
+{
+    const size_t at = latest_index(dialogs, id);
+
+    return at < MOST_DIALOGS ? &dialogs->known[at] : NULL;
+}
+
+bool is_late_answer(const struct known_dialog *report, const struct known_dialog *known)
+{
+    return known && known->source == report->source && known->state == EMCSIP_DIALOG_TERMINATED &&
+           report->state == EMCSIP_DIALOG_CONFIRMED;
 }
 
 static bool may_live(const struct known_dialog *dialog)
@@ -86,15 +113,24 @@ static bool is_outdated_by(const struct known_dialog *report, const struct known
 
 void dialogs_report(struct dialogs *dialogs, const struct known_dialog *report, bool surely_ours)
 {
-    const size_t at = dialogs_index(dialogs, report->id);
+    const size_t at = latest_index(dialogs, report->id);
     struct known_dialog next = *report;
 
-    next.name = at < MOST_DIALOGS ? dialogs->known[at].name : 0;
     if (at == MOST_DIALOGS) {
+        next.name = 0;
         if ((surely_ours && pay_for_invite(dialogs, report->name != 0)) || may_live(report))
             add(dialogs, &next);
-    } else if (!is_outdated_by(&next, &dialogs->known[at])) {
-        dialogs->known[at] = next;
+        return;
+    }
+
+    struct known_dialog *known = &dialogs->known[at];
+    next.name = known->name;
+    if (is_late_answer(report, known) && !is_resumed(known, report)) {
+        next.id = resumed_id(report->id);
+        add(dialogs, &next);
+    } else if (!is_outdated_by(report, known)) {
+        next.id = known->id;
+        *known = next;
     }
 }
 
@@ -130,13 +166,16 @@ static bool raise_to(uint32_t *count, uint32_t other)
     return lower;
 }
 
-/* What our own subscription has said still stands, for its next full state. */
+/* What our own subscription has said still stands, for its next full state. But an end is not its
+ * word, and so not for it to take back. */
 static void raise_state(struct known_dialog *known, const struct known_dialog *other)
 {
     if (known->source)
         known->state = other->state;
     else
         *known = *other;
+    if (other->state == EMCSIP_DIALOG_TERMINATED)
+        known->source = other->source;
 }
 
 bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
@@ -172,6 +211,21 @@ const struct known_dialog *dialogs_leading(const struct dialogs *dialogs)
             leading = each;
     }
     return leading;
+}
+
+const struct known_dialog *dialogs_callers_own(const struct dialogs *dialogs)
+{
+    const struct known_dialog *own = NULL;
+    bool names_are_reported = false;
+
+    for (size_t i = 0; i < MOST_DIALOGS; i++) {
+        const struct known_dialog *each = &dialogs->known[i];
+
+        names_are_reported |= each->name && each->source;
+        if (each->name && may_live(each) && (!own || each->state > own->state))
+            own = each;
+    }
+    return (own || names_are_reported) && !dialogs->unnamed ? own : dialogs_leading(dialogs);
 }
 
 static bool any_short_of(const struct dialogs *dialogs, emcsip_dialog_state state)

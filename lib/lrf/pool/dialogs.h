@@ -36,8 +36,18 @@ uint64_t dialog_digest(struct text id);
 /* The value of an id that has the form of a Dialog-ID; else 0. */
 uint64_t dialog_name(struct text id);
 
-/* MOST_DIALOGS if it is not known. */
-size_t dialogs_index(const struct dialogs *dialogs, uint64_t id);
+/* NULL if it is not known. */
+const struct known_dialog *dialogs_find(const struct dialogs *dialogs, uint64_t id);
+
+/* Whether the subscription that told of a dialog's end now has it confirmed: a 2xx has followed a
+ * failure, or a call that seemed lost is not. `known` may be NULL. */
+bool is_late_answer(const struct known_dialog *report, const struct known_dialog *known);
+
+/* Whether what dialogs_find() gave for a report is a dialog that goes on after such an answer. */
+static inline bool is_resumed(const struct known_dialog *known, const struct known_dialog *report)
+{
+    return known->id != report->id;
+}
 
 /* Notes an INVITE, whose Dialog-ID may be absent. */
 void dialogs_expect(struct dialogs *dialogs, struct text name);
@@ -59,6 +69,10 @@ bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other);
 
 /* The most advanced of those that live and were reported, or NULL. */
 const struct known_dialog *dialogs_leading(const struct dialogs *dialogs);
+
+/* The one in which to ask for the caller's location, or NULL. A dialog that no INVITE named keeps
+ * the call alive, but may be another caller's; so it is passed over where names are in use. */
+const struct known_dialog *dialogs_callers_own(const struct dialogs *dialogs);
 
 bool dialogs_await_report(const struct dialogs *dialogs);
 

@@ -68,12 +68,29 @@ static void put_last(struct free_list *free_list, uint32_t slot, int64_t until_m
     queue[end].before = slot;
 }
 
+bool is_non_dialable_number(const emcsip_policy *policy, struct text number)
+{
+    const struct text prefix = policy->ecscf.non_dialable_prefix;
+    const struct text bare = text_skip(number, text_starts(number, "+"));
+    const size_t length = prefix.length - text_starts(prefix, "+") + CALLBACK_DIGITS;
+
+    return is_non_dialable(number, prefix) &&
+           (bare.length == length || (bare.length == length + 1 && bare.at[0] == '1'));
+}
+
+/* 5.12.2 item 4. Where such numbers are in use, a gateway that drops the country code could turn
+ * others into them. */
+static bool may_pass_for_non_dialable(const emcsip_policy *policy, struct text key)
+{
+    return policy->ecscf.non_dialable_callback
+               ? is_non_dialable(key, policy->ecscf.non_dialable_prefix)
+               : is_non_dialable_number(policy, key);
+}
+
 emcsip_status free_list_init(struct free_list *free_list, const emcsip_policy *policy,
                              const emcsip_allocator *allocator)
 {
-    const int64_t rest_s = (int64_t)policy->lrf.reference_hold_s + policy->lrf.reference_rest_s;
-
-    *free_list = (struct free_list){.allocator = *allocator, .rest_ms = rest_s * 1000};
+    *free_list = (struct free_list){.allocator = *allocator};
     if (policy->lrf.references.count == 0)
         return EMCSIP_OK;
     if (copy_ranges(free_list, &policy->lrf.references) != EMCSIP_OK)
@@ -85,12 +102,11 @@ emcsip_status free_list_init(struct free_list *free_list, const emcsip_policy *p
         return EMCSIP_ERR_MEMORY;
     free_list->queue[end] = (struct place){EMCSIP_NEVER, end, end};
 
-    /* 5.12.2 item 4: a PSAP must not mistake a reference for a non-dialable callback number. */
     struct arena arena = {0};
     struct buffer key = buffer_in(&arena);
     for (uint32_t slot = 0; slot < end; slot++) {
         free_list->queue[slot].after = NO_SLOT;
-        if (!is_non_dialable(key_in(&key, free_list, slot), policy->ecscf.non_dialable_prefix)) {
+        if (!may_pass_for_non_dialable(policy, key_in(&key, free_list, slot))) {
             put_last(free_list, slot, 0);
             free_list->capacity++;
         }

@@ -21,8 +21,12 @@ struct free_list {
     } * queue;
     uint32_t slots;
     size_t capacity; /* the slots that may be given out */
-    int64_t rest_ms;
+    int64_t rest_ms; /* for its owner to set */
 };
+
+/* Whether a number is a non-dialable callback number as it stands, or behind North America's 1. One
+ * in +49 911 is not. */
+bool is_non_dialable_number(const emcsip_policy *policy, struct text number);
 
 /* On an error the free list still has to be freed. */
 emcsip_status free_list_init(struct free_list *free_list, const emcsip_policy *policy,

@@ -19,9 +19,9 @@ emcsip_status emcsip_pool_new(const emcsip_policy *policy, const emcsip_allocato
     if (!made)
         return EMCSIP_ERR_MEMORY;
     *made = (emcsip_pool){.calls = {.kind = &call_kind, .allocator = chosen},
-                          .subscriptions = {.kind = &subscription_kind, .allocator = chosen},
-                          .rules = pool_rules_of(policy)};
+                          .subscriptions = {.kind = &subscription_kind, .allocator = chosen}};
     status = free_list_init(&made->free_list, policy, &chosen);
+    pool_follow_policy(made, policy);
     if (status == EMCSIP_OK)
         *pool = made;
     else

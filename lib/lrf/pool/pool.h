@@ -41,7 +41,7 @@ struct call_record {
     struct text call_id;
     struct text caller_tag;
     struct caller caller;
-    int64_t started_ms;
+    int64_t started_ms; /* anew when it is given an identifier, since this orders the holders */
 
     /* Of its latest request. */
     uint32_t requests; /* counts them, without retransmissions */
@@ -160,7 +160,7 @@ static inline bool pool_watches_all(const emcsip_pool *pool)
 }
 
 /* calls.c */
-struct pool_rules pool_rules_of(const emcsip_policy *policy);
+void pool_follow_policy(emcsip_pool *pool, const emcsip_policy *policy);
 
 /* Go through the calls with a key. `previous` is NULL to begin with. */
 static inline struct call_record *pool_next_call(const emcsip_pool *pool, struct text key,
@@ -216,6 +216,10 @@ void pool_schedule_call(emcsip_pool *pool, struct call_record *call);
 
 /* Frees a live call's identifier, and has its subscriptions ended. */
 void pool_end_call(emcsip_pool *pool, struct call_record *call, enum life life, int64_t ended_ms);
+
+/* Undoes the end of a call that was the last to hold its identifier. The change is yet to be noted.
+ */
+void pool_resume_call(emcsip_pool *pool, struct call_record *call);
 
 /* When the record of a call that has ended goes. */
 int64_t call_forget_ms(const emcsip_pool *pool, const struct call_record *call);

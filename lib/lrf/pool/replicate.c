@@ -133,6 +133,7 @@ static bool merge_call(const emcsip_pool *pool, struct call_record *merged,
     merged->key = ours->key.length ? ours->key : theirs->key;
     merged->here = ours->here;
     merged->here.of_another_lrf = referred->here.of_another_lrf;
+    merged->started_ms = referred->started_ms;
     merged->reference = referred->reference;
     merged->reference_key = referred->reference_key;
     merged->token = ours->token.length ? ours->token : theirs->token;
@@ -227,7 +228,7 @@ emcsip_status emcsip_pool_import(const emcsip_policy *policy, emcsip_pool *pool,
     const struct text records = loader.rest;
     import_records(NULL, &loader, now_ms);
     if (loader.status == EMCSIP_OK) {
-        pool->rules = pool_rules_of(policy);
+        pool_follow_policy(pool, policy);
         loader.rest = records;
         import_records(pool, &loader, now_ms);
     }
