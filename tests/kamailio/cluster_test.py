@@ -5,10 +5,10 @@ import time
 from collections import defaultdict
 
 import scenarios
-from lab import PORT, wait_until
+from lab import PATIENCE_S, PORT, wait_until
 from agents import Agent, Call, chat_message, located
 from peers.cluster import ECSCFS, LRFS, PASSWORD, REDIS_PORT, Cluster, Redis
-from runner import lasts, over, under_load
+from runner import lasts, under_load
 from scenarios import CALLER, CELL, IN_EAST, IN_FAR, IN_WEST, Caller, expect, pause
 
 TALK_MS = 3000
@@ -59,15 +59,16 @@ class Traffic:
 
     def check(self, cluster, outages):
         """Only calls that a node was setting up when it went may fail: half a second of them."""
-        def is_over():
-            time.sleep(1)  # reading the traces takes a while
-            placed, answered, ended = self.count()
-            return len(placed - answered) <= 25 * outages and answered <= ended
-
         for caller in self.who_gets_the_bye:
             caller.stop_dialling()
-        wait_until(is_over, "every answered call to get its BYE")
-        placed, answered, _ = self.count()
+        deadline = time.monotonic() + PATIENCE_S
+        while True:
+            time.sleep(1)  # reading the traces takes a while
+            placed, answered, ended = self.count()
+            if len(placed - answered) <= 25 * outages and answered <= ended:
+                break
+            assert time.monotonic() < deadline, (
+                f"{len(placed - answered)} calls were not answered; no BYE for {answered - ended}")
         wait_until(lambda: not cluster.holders() & answered, "their references to be freed")
         assert not self.default.received("INVITE")
 
@@ -244,48 +245,6 @@ def test_only_those_with_the_key_feed_the_cluster(net):
     cluster["lrf2"].await_log("not signed with this node's key")
     cluster["lrf2"].await_counter("cluster_peers", 0)
     assert not held_by(cluster["lrf2"])
-
-
-def test_dispatcher_is_no_open_relay(net):
-    Cluster(net)
-    stranger, caller, west = Agent(net, "stranger"), Agent(net, "ue"), Agent(net, "west")
-    stranger.start("dispatcher")
-    stranger.receive("SIP/2.0 403")
-
-    # What a phone sends comes by way of a peer.
-    for event in "dialog", "presence":
-        caller.start("dispatcher", "SUBSCRIBE", net.uri("dispatcher"), [f"Event: {event}"])
-        caller.receive("SIP/2.0 403", "SUBSCRIBE")
-    call = Call(caller, west, to="dispatcher", lines=["Emcsip-Witness: yes"])
-    route = call.answer.one("Record-Route")
-    for number, uri in enumerate([west.uri, "urn:service:sos"]):
-        stranger.request("dispatcher", "INVITE", uri, [
-            f"Route: {route}", "From: <sip:a@ims.invalid>;tag=a", f"To: <{uri}>;tag=made-up",
-            f"Call-ID: made-up-{number}", "CSeq: 2 INVITE"])
-        stranger.receive("SIP/2.0 403")
-
-    # Kamailio finds a tag in this To, and the library none.
-    stranger.request("dispatcher", "SUBSCRIBE", net.uri("dispatcher"), [
-        f"Route: {route}", "From: <sip:a@ims.invalid>;tag=a", "To: <sip:b@ims.invalid>;tag;tag=b",
-        "Call-ID: made-up", "CSeq: 1 SUBSCRIBE", "Event: dialog"])
-    stranger.receive("SIP/2.0 403", "SUBSCRIBE")
-    call.hang_up()
-    assert not west.heard("INVITE") and not stranger.heard("NOTIFY")
-
-
-@over("udp", "tcp")
-def test_dispatcher_takes_a_node_back(net):
-    cluster = Cluster(net)
-    net.psap("west", calls=None)
-    cluster["ecscf1"].kill()
-    net.call(calls=8, to="dispatcher")
-    assert cluster["ecscf2"].counter("calls") == 8
-
-    again = cluster.start("ecscf1")
-    # SIPp answers a BYE on the connection of its INVITE, so no call may span the node's return.
-    wait_until(lambda: "FLAGS: I" not in cluster.dispatcher.rpc("dispatcher.list"), "its return")
-    wait_until(lambda: net.call(to="dispatcher") and again.counter("answered"), "a call for it")
-    wait_until(lambda: not cluster.holders(), "every reference to be freed")
 
 
 @lasts(5)

@@ -11,6 +11,7 @@ from scenarios import CALLER, NEAR_EAST, RINGING, Caller, refuses, waits_for_can
 
 BOTH = over("udp", "tcp")
 UNAVAILABLE = "503 Service Unavailable"
+TIMER_C_S = 120  # tm's fr_inv_timer
 
 
 def assert_all_is_freed(ecscf, lrf):
@@ -72,12 +73,15 @@ def test_ringing_psap_is_given_time(net):
     assert west.finish().received("BYE") and not east.received()
 
 
+@lasts(TIMER_C_S + 2)
 def test_psap_that_rings_for_ever(net):
     """Its 200 to the CANCEL is no late answer, and its 487 need never come."""
-    net.ecscf(after=f'modparam("tm", "fr_inv_timer", {SHORT_MS})')
+    net.ecscf()
     west = net.psap("west", waits_for_cancel(RINGING, terminates=False))
     east, default = net.psap("east", refuses(UNAVAILABLE, after_ms=300)), net.psap("default")
-    net.call(Caller(NEAR_EAST).hangs_up())
+    start = time.monotonic()
+    net.dial(Caller(NEAR_EAST).hangs_up()).finish(TIMER_C_S + 20)
+    assert time.monotonic() - start > TIMER_C_S - 1
     assert west.finish().received("CANCEL") and east.finish().received("INVITE")
     assert default.finish().received("BYE")
 
@@ -113,16 +117,15 @@ def test_psap_that_rings_for_too_long(net):
     assert ecscf.call_lines()[0]["attempts"][0]["result"] == "no_answer"
 
 
-@lasts(5)
+@lasts(TIMER_C_S + 12)
 def test_no_timer_ends_the_last_attempt(net):
-    net.ecscf(progress_timeout_ms=SHORT_MS, answer_timeout_ms=SHORT_MS,
-              after=f'modparam("tm", "fr_inv_timer", {SHORT_MS})')
+    net.ecscf(answer_timeout_ms=30000)
     ue, default = Agent(net, "ue"), Agent(net, "default")
     dialled = ue.dial("17.000000")
     invite = default.receive("INVITE")
-    for provisional in "100 Trying", "182 Queued":
+    for provisional, seconds in ("100 Trying", 8), ("182 Queued", TIMER_C_S):
         default.respond(invite, provisional)
-        assert not default.heard("CANCEL", SHORT_MS / 1000 + 0.7)
+        assert not default.heard("CANCEL", seconds + 1)
     Call(ue, default, dialled=dialled, invite=invite)
 
 

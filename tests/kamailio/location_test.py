@@ -114,6 +114,18 @@ def test_location_uri_by_locate_cfg(net):
     dereferenced_location_steers_a_call_through_the_lrf(net, locating_by_script)
 
 
+def test_a_call_that_cannot_wait_goes_on_without_its_lookup(net):
+    """The wait fails since its route is misspelt, as it would for lack of memory."""
+    server = Server(net)
+    net.write("lookup.cfg", (EXAMPLES / "lookup.cfg").read_text().replace(
+        'emcsip_await_fetch("EMERGENCY")', 'emcsip_await_fetch("NOWHERE")'))
+    ecscf = locating_by_policy(
+        net, config=net.write("copy.cfg", (EXAMPLES / "ecscf.cfg").read_text()))
+    ue = Agent(net, "ue")
+    Call(ue, Agent(net, "default"), dialled=dial_by_reference(ue, f"{server.url}/held")).hang_up()
+    assert (ecscf.counter("failed_lookups"), ecscf.counter("stateless")) == (1, 0)
+
+
 def slow_servers_delay_only_their_own_calls(net, start):
     server = Server(net)
     ecscf = start(net)

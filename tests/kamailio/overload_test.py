@@ -73,7 +73,7 @@ def fill_memory(net, ecscf):
 @lasts(15)
 def test_calls_go_on_statelessly_when_memory_is_short(net):
     ecscf = net.ecscf(privacy="honour")
-    ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
+    ue, west, east = Agent(net, "ue"), Agent(net, "west"), Agent(net, "east", ["udp", "tcp"])
     earlier = Call(ue, west, lines=PRIVATE)
     chat_message(ue, west, "ecscf", 0, IN_WEST)
     assert fill_memory(net, ecscf) == ecscf.counter("calls") - 2
@@ -112,6 +112,14 @@ def test_calls_go_on_statelessly_when_memory_is_short(net):
     ue.follow(dialled, "ACK", ue.receive("SIP/2.0 480"))
     west.receive("ACK")
 
+    # A large INVITE takes TCP where there is that, and its CANCEL goes the same way.
+    dialled = ue.dial(IN_EAST)
+    invite = east.receive("INVITE")
+    east.respond(invite, "180 Ringing")
+    ue.receive("SIP/2.0 180")
+    ue.follow(dialled, "CANCEL")
+    assert len(invite.text) > 1300 and invite.transport == east.receive("CANCEL").transport == "tcp"
+
     # A chat stays where it began, though its sender has moved.
     chat_message(ue, west, "ecscf", 1, IN_EAST)
 
@@ -129,23 +137,59 @@ def test_calls_go_on_statelessly_when_memory_is_short(net):
     return f"{ecscf.counter('calls') - ecscf.counter('stateless')} ringing calls filled it"
 
 
-def test_last_resort_after_an_error_honours_privacy(net):
-    """The script takes all shared memory once the transaction has been made."""
-    ecscf = net.ecscf(privacy="honour", defines={"WITH_LOCATE": 1}, after="""
+def with_ballast(net, first, spared, **keys):
+    """An E-CSCF whose script does `first` with a request, and then takes all shared memory but
+    `spared` blocks of 3 KB."""
+    return net.ecscf(privacy="honour", defines={"WITH_LOCATE": 1}, **keys, after=f"""
         max_while_loops=1000000
         loadmodule "htable.so"
         modparam("htable", "htable", "ballast=>size=14")
-        route[LOCATE] {
-            t_newtran();
+        route[LOCATE] {{
+            {first}
             $var(block) = $mb + $mb;
             $var(n) = 0;
-            while ($var(block) != "") {
+            while ($var(block) != "") {{
                 $sht(ballast=>$var(n)) = $var(block);
                 if ($sht(ballast=>$var(n)) == $null)
-                    $var(block) = $(var(block){s.striptail,50});
+                    $var(block) = $(var(block){{s.striptail,50}});
                 $var(n) = $var(n) + 1;
-            }
-        }""")
+            }}
+            $var(n) = 0;
+            while ($var(n) < {spared}) {{
+                $sht(ballast=>$var(n)) = $null;
+                $var(n) = $var(n) + 1;
+            }}
+        }}""")
+
+
+@lasts(8)
+def test_memory_runs_out_between_two_attempts(net):
+    """One call is refused then, and the other meets silence. The LRF has named their PSAPs."""
+    ecscf = with_ballast(net, 'if ($hdr(Subject) != "ballast") return;', 300,
+                         lrf=net.uri("lrf"), progress_timeout_ms=5000)
+    lrf = net.lrf()
+    ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
+    dialled = [ue.dial(NEAR_EAST, PRIVATE) for _ in range(2)]
+    invites = {invite.one("Call-ID"): invite for invite in (west.receive("INVITE") for _ in dialled)}
+    for invite in invites.values():
+        west.respond(invite, "100 Trying")
+    ue.dial(IN_FAR, ["Subject: ballast"])
+    ecscf.await_counter("stateless", 1)
+
+    west.respond(invites[dialled[0].one("Call-ID")], "503 Service Unavailable")
+    for each in dialled:
+        call = Call(ue, east, dialled=each)
+        assert call.invite.one("Call-ID") == call.call_id and "+431555" not in call.invite.text
+        for request in call.invite, call.ack, call.hang_up():
+            assert_is_private(request)
+    west.receive("CANCEL")
+    wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
+    lrf.await_counter("references_in_use", 0)
+    assert ecscf.counter("stateless") == 3 and not ue.heard("SIP/2.0 4") + ue.heard("SIP/2.0 5")
+
+
+def test_last_resort_after_an_error_honours_privacy(net):
+    ecscf = with_ballast(net, "t_newtran();", 0)
     call = Call(Agent(net, "ue"), Agent(net, "west"), lines=PRIVATE)
     assert call.invite.parts("application/sdp") and "desk" not in call.answer.text
     for request in call.invite, call.ack, call.hang_up():

@@ -105,6 +105,36 @@ def test_large_requests_to_a_psap_whose_firewall_drops_tcp(net):
     assert ecscf.counter("failovers") == 0
 
 
+def test_large_notifies_go_over_tcp_if_the_subscriber_has_it(net):
+    with_tcp, without = Agent(net, "lrf1", BOTH), Agent(net, "lrf2")
+    net.ecscf(authorised_lrfs=f"{with_tcp.address}, {without.address}")
+    ue, west = Agent(net, "ue"), Agent(net, "west")
+    for _ in range(5):
+        Call(ue, west)
+    for lrf, transport in (with_tcp, "tcp"), (without, "udp"):
+        lrf.start("ecscf", "SUBSCRIBE", net.uri("ecscf"), ["Event: dialog"], identity=lrf.uri)
+        notify = lrf.receive("NOTIFY")
+        assert len(notify.text) > 1300 and notify.transport == transport
+        assert notify.all("Via")[0].startswith(f"SIP/2.0/{transport.upper()}")
+
+
+def test_large_callbacks_go_over_tcp_unless_a_firewall_drops_it(net):
+    net.ecscf(lrf=net.uri("lrf"))
+    west, with_tcp, walled = Agent(net, "west"), Agent(net, "ue", BOTH), Agent(net, "walled")
+    with socket.create_server((walled.address, PORT), backlog=0), \
+            socket.create_connection((walled.address, PORT)):
+        for caller, transport in (with_tcp, "tcp"), (walled, "udp"):
+            lrf = net.lrf(callback_route=caller.uri)
+            reference = Call(caller, west).reference
+            for lines, expected in ([f"Subject: {'x' * 1300}"], transport), ([], "udp"):
+                west.start("lrf", uri=reference, lines=lines, identity="sip:desk@psap.invalid")
+                callback = caller.receive("INVITE", patience_s=2)
+                caller.respond(callback, "200 OK")
+                west.receive("SIP/2.0 200", "INVITE")
+                assert callback.transport == expected
+            lrf.stop()
+
+
 def baresip(net, name, account, *commands):
     folder = net.folder / name
     folder.mkdir()

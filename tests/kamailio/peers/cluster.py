@@ -1,6 +1,5 @@
 """The cluster of doc/kamailio/cluster.md: two E-CSCFs, two LRFs, a dispatcher and Redis."""
 
-import signal
 import subprocess
 
 from lab import PORT, Process, wait_until
@@ -23,13 +22,6 @@ class Redis(Process):
         return subprocess.run(["redis-cli", "-h", self.address, "-p", str(REDIS_PORT), "--raw",
                                "--no-auth-warning", "-a", PASSWORD, *words],
                               input=data, capture_output=True, check=True).stdout
-
-    def freeze(self):
-        """It still accepts connections, and answers nothing."""
-        self.process.send_signal(signal.SIGSTOP)
-
-    def thaw(self):
-        self.process.send_signal(signal.SIGCONT)
 
 
 class Cluster:
@@ -75,6 +67,10 @@ class Cluster:
         for names in ECSCFS, LRFS:
             for node in self.running(names):
                 node.await_counter("cluster_peers", len(self.running(names)) - 1)
+
+    def is_silent(self, name):
+        """Whether the dispatcher tries it last."""
+        return f"name: {self.net.uri(name)}" in self.dispatcher.rpc("htable.dump", "silent")
 
     def holders(self):
         """The Call-IDs for which some LRF holds a reference."""

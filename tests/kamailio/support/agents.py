@@ -143,7 +143,7 @@ class Agent:
         transport, data = self.streams.pop(stream)
         with contextlib.suppress(OSError):
             if more := stream.recv(1 << 20):
-                data += more
+                data = (data + more).lstrip(b"\r\n")
                 while head := re.match(rb"(?s).*?\nContent-Length: *(\d+).*?\r\n\r\n", data):
                     if (size := head.end() + int(head[1])) > len(data):
                         break

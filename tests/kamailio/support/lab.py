@@ -66,6 +66,13 @@ class Process:
         """A Kamailio process that crashes takes the others with it, and the first one tells."""
         assert not re.search("exited by a signal|qm_free|BUG", self.log()), self.log()
 
+    def freeze(self):
+        """It still accepts connections, and answers nothing."""
+        os.killpg(self.process.pid, signal.SIGSTOP)
+
+    def thaw(self):
+        os.killpg(self.process.pid, signal.SIGCONT)
+
     def kill(self):
         """Ends the process and its children at once, as a power cut would."""
         if self.is_running():

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from network import Network
 
-AT_ONCE = {"waiting": 8, "load": 1, "alone": 1}
+AT_ONCE = {"waiting": 10, "load": 1, "alone": 1}
 
 
 def marked(**attributes):

@@ -1,7 +1,6 @@
 /* What Kamailio sees of the E-CSCF. */
 #include "../host/part.h"
 #include "../host/route_key.h"
-#include "../host/transport.h"
 #include "../report/call_log.h"
 #include "../report/commands.h"
 #include "../report/settled.h"
@@ -49,7 +48,7 @@ static bool start(void)
     }
     /* Else the core would not let a request lose its surplus header lines. */
     tcp_set_clone_rcvbuf(1);
-    if (!calls_init() || !trails_init() || !watch_init() || !learned_init() || !transport_init()) {
+    if (!calls_init() || !trails_init() || !watch_init() || !learned_init()) {
         SHM_MEM_ERROR;
         return false;
     }

@@ -2,6 +2,7 @@
 
 #include "../host/counters.h"
 #include "../host/lumps.h"
+#include "../host/transport.h"
 #include "../host/wire.h"
 #include "../report/call_log.h"
 #include "../report/settled.h"
@@ -81,21 +82,24 @@ const emcsip_result *choose_statelessly(sip_msg_t *msg, const emcsip_message *re
     return result;
 }
 
-static bool forward_to(sip_msg_t *msg, str hop)
+static bool forward_to(sip_msg_t *msg, str hop, bool over_tcp)
 {
     struct dest_info destination;
     sip_uri_t uri;
 
     if (parse_uri(hop.s, hop.len, &uri) != 0)
         return false;
+    allow_tcp(msg, false); /* the core's own change to TCP would know no way back */
     init_dest_info(&destination);
     destination.proto = (char)(uri.type == SIPS_URI_T ? PROTO_TLS : uri.proto);
+    if (over_tcp)
+        destination.proto = PROTO_TCP;
     return forward_request(msg, uri.maddr_val.len ? &uri.maddr_val : &uri.host, uri.port_no,
                            &destination) >= 0;
 }
 
 /* Leaves `msg` as it was, so that it can be sent elsewhere. */
-static bool forward_edited(sip_msg_t *msg, const emcsip_result *result)
+static bool forward_edited(sip_msg_t *msg, const emcsip_result *result, bool over_tcp)
 {
     struct edits_before before;
 
@@ -103,7 +107,7 @@ static bool forward_edited(sip_msg_t *msg, const emcsip_result *result)
         return false;
 
     const bool is_sent =
-        apply_edits(msg, result, false) && forward_to(msg, str_of(result->next_hop_uri));
+        apply_edits(msg, result, false) && forward_to(msg, str_of(result->next_hop_uri), over_tcp);
     end_trial_edits(msg, &before);
     return is_sent;
 }
@@ -124,7 +128,7 @@ static char *route_of(const emcsip_message *message)
     return lines;
 }
 
-static void leave_trail(sip_msg_t *msg, const emcsip_result *result)
+static void leave_trail(sip_msg_t *msg, const emcsip_result *result, bool over_tcp)
 {
     struct trail trail = latest;
     emcsip_message *sent = NULL;
@@ -133,6 +137,7 @@ static void leave_trail(sip_msg_t *msg, const emcsip_result *result)
         return;
 
     char *route = route_of(sent);
+    trail.over_tcp = over_tcp;
     trail.texts[TRAIL_TOKEN] = result->token;
     trail.texts[TRAIL_PSAP] = result->psap;
     trail.texts[TRAIL_HOP] = result->next_hop_uri;
@@ -169,10 +174,14 @@ static enum verdict send_initial(sip_msg_t *msg, const emcsip_result *result,
         return pass_statelessly(msg, result);
     if (trail && trail->status && !is_same)
         return VERDICT_RETRANSMISSION;
+
+    const bool over_tcp =
+        is_same ? trail->over_tcp
+                : connect_if_large(str_of(result->next_hop_uri), result->message_size);
     if (!is_same)
-        leave_trail(msg, result);
+        leave_trail(msg, result, over_tcp);
     ser_error = E_OK;
-    if (forward_edited(msg, result))
+    if (forward_edited(msg, result, over_tcp))
         return VERDICT_ANSWERED;
     /* What is wrong with one request must not keep the others from this PSAP. */
     if (result->psap && is_peer_at_fault())
@@ -209,9 +218,12 @@ enum verdict pass_statelessly(sip_msg_t *msg, const emcsip_result *result)
         return answer_request(msg, result);
     if (result->action != EMCSIP_ACTION_FORWARD)
         return VERDICT_RETRANSMISSION;
-    trail_leave(msg, &(struct trail){.texts[TRAIL_TOKEN] = result->token});
-    return apply_edits(msg, result, true) && forward_to(msg, *GET_NEXT_HOP(msg)) ? VERDICT_ANSWERED
-                                                                                 : VERDICT_FAILED;
+    if (!apply_edits(msg, result, true))
+        return VERDICT_FAILED;
+
+    const bool over_tcp = connect_if_large(*GET_NEXT_HOP(msg), result->message_size);
+    trail_leave(msg, &(struct trail){.over_tcp = over_tcp, .texts[TRAIL_TOKEN] = result->token});
+    return forward_to(msg, *GET_NEXT_HOP(msg), over_tcp) ? VERDICT_ANSWERED : VERDICT_FAILED;
 }
 
 void disown_call(struct call *call)
@@ -243,6 +255,52 @@ enum verdict leave_transaction(sip_msg_t *msg, struct call *call)
     return verdict;
 }
 
+static emcsip_status select_this(void *psap, const emcsip_query *query, emcsip_ranking *ranking)
+{
+    (void)query;
+    emcsip_ranking_add(ranking, psap);
+    return EMCSIP_OK;
+}
+
+/* The stateless form of `attempt`. It has no reference, which would be freed with the call. */
+static const emcsip_result *restate(sip_msg_t *msg, const emcsip_message *request,
+                                    const emcsip_result *attempt)
+{
+    struct procedure run = begin(NULL);
+    emcsip_psap psap = EMCSIP_PSAP_INIT;
+
+    psap.uri = attempt->psap;
+    psap.evidence = attempt->evidence;
+    psap.needs_ibcf = attempt->next_hop == EMCSIP_HOP_IBCF;
+    psap.test = attempt->facts->test;
+    for (size_t i = 0; psap.uri && i < attempt->edit_count; i++)
+        psap.as_request_uri |= attempt->edits[i].kind == EMCSIP_EDIT_URI &&
+                               strncmp(attempt->edits[i].text, psap.uri, strlen(psap.uri)) == 0;
+    if (psap.uri) {
+        run.host.selector = select_this;
+        run.host.selector_data = &psap;
+        run.host.health = NULL;
+    }
+    return procedure_end(&run, emcsip_ecscf_stateless(run.policy, &run.host, request, &run.result),
+                         msg);
+}
+
+enum verdict leave_search(sip_msg_t *msg, struct call *call, const emcsip_result *attempt)
+{
+    emcsip_message *request = read_message(msg);
+    const emcsip_result *result = request ? restate(msg, request, attempt) : NULL;
+
+    emcsip_message_free(request);
+    if (!result || result->action != EMCSIP_ACTION_FORWARD ||
+        send_initial(msg, result, NULL) != VERDICT_ANSWERED)
+        return VERDICT_FAILED;
+    report(msg, result, "shared memory has run out");
+    disown_call(call);
+    current_transaction()->uas.status = 200; /* or tm would relay the failure that it has */
+    tm_api.t_release_transaction(current_transaction());
+    return VERDICT_ANSWERED;
+}
+
 bool follow_trail(sip_msg_t *msg, const emcsip_message *request)
 {
     struct trail *trail = trail_find(msg);
@@ -255,9 +313,9 @@ bool follow_trail(sip_msg_t *msg, const emcsip_message *request)
 
         if (apply_edits(msg, result, true) && rewrite_uri(msg, &uri) > 0 &&
             replace_route(msg, trail->texts[TRAIL_ROUTE]))
-            forward_to(msg, str_of(trail->texts[TRAIL_HOP]));
+            forward_to(msg, str_of(trail->texts[TRAIL_HOP]), trail->over_tcp);
     } else if (result && rr_api.loose_route(msg) > 0 && apply_edits(msg, result, true)) {
-        forward_to(msg, *GET_NEXT_HOP(msg));
+        forward_to(msg, *GET_NEXT_HOP(msg), trail->over_tcp);
     }
     free(trail);
     return follows;

@@ -9,7 +9,8 @@ enum trail_text { TRAIL_TOKEN, TRAIL_PSAP, TRAIL_HOP, TRAIL_URI, TRAIL_ROUTE, TR
 
 struct trail {
     uint8_t random[sizeof((emcsip_host){0}).random];
-    int status; /* of the latest response, or 0 */
+    int status;    /* of the latest response, or 0 */
+    bool over_tcp; /* in place of UDP, since it is large */
     /* Empty where absent. A request within a dialog has only the token. */
     const char *texts[TRAIL_TEXTS];
 };

@@ -39,6 +39,7 @@ struct wait {
 /* What has been fetched for a transaction. Each is one block of shared memory. */
 struct lookups {
     struct attachment attachment;
+    bool cannot_wait; /* a wait has failed to begin */
     size_t count;
     emcsip_fetched *fetched[EMCSIP_MAX_FETCHES];
 };
@@ -122,6 +123,7 @@ void procedure_use_lookups(struct procedure *run)
     /* Without the last answer, the library would ask the same again. */
     run->host.can_fetch = (!is_due || is_ended_kept) && !memory_is_short();
     if (lookups) {
+        run->host.can_fetch &= !lookups->cannot_wait;
         run->host.fetched = (const emcsip_fetched *const *)lookups->fetched;
         run->host.fetched_count = lookups->count;
     }
@@ -206,13 +208,13 @@ static int64_t time_allowed_ms(const emcsip_fetch *fetch)
                            10);
 }
 
-enum verdict await_fetch(sip_msg_t *msg, const str *route)
+static bool begin_wait(sip_msg_t *msg, const str *route)
 {
     const emcsip_fetch *fetch = fetch_of(msg);
     struct wait *wait = new_wait(msg);
 
     if (!wait)
-        return VERDICT_FAILED;
+        return false;
     (void)snprintf(wait->route, sizeof wait->route, "%.*s", route->len, route->s);
     wait->is_claimed = true;
     wait->started_ms = now_ms();
@@ -229,11 +231,24 @@ enum verdict await_fetch(sip_msg_t *msg, const str *route)
     if (!has_route || (fetch && !wait->url) ||
         tm_api.t_suspend(msg, &wait->hash_index, &wait->label) != 0) {
         free_wait(wait);
-        return VERDICT_FAILED;
+        return false;
     }
     count(COUNTER_LOOKUPS);
     join(wait);
-    return VERDICT_OK;
+    return true;
+}
+
+enum verdict await_fetch(sip_msg_t *msg, const str *route)
+{
+    if (begin_wait(msg, route))
+        return VERDICT_OK;
+
+    struct lookups *lookups = attached_to(current_transaction(), ATTACHED_LOOKUPS);
+    if (lookups)
+        lookups->cannot_wait = true;
+    if (count_and_tell(COUNTER_FAILED_LOOKUPS))
+        LM_WARN("a call cannot wait for its lookup, and goes on without it\n");
+    return VERDICT_FAILED;
 }
 
 static void resume(struct wait *wait)

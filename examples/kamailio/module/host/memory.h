@@ -16,4 +16,10 @@ static inline bool memory_is_nearly_out(void)
     return shm_available() < shm_mem_size / 10;
 }
 
+/* tm needs the rest to run a failure route at all. */
+static inline bool memory_has_run_out(void)
+{
+    return shm_available() < shm_mem_size / 32;
+}
+
 #endif

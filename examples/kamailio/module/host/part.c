@@ -8,6 +8,7 @@
 #include "peers.h"
 #include "procedure.h"
 #include "route_key.h"
+#include "transport.h"
 #include "value.h"
 
 #include <core/socket_info.h>
@@ -112,7 +113,7 @@ static bool start(void)
         connect_from_listener(AF_INET);
         connect_from_listener(AF_INET6);
     }
-    if (attachments_init() && lookups_init())
+    if (attachments_init() && lookups_init() && transport_init())
         return true;
     SHM_MEM_ERROR;
     return false;

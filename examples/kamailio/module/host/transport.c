@@ -3,11 +3,20 @@
 #include "procedure.h"
 
 #include <core/cfg_core.h>
+#include <core/forward.h>
 #include <core/hashes.h>
 #include <core/parser/parse_uri.h>
+#include <core/resolve.h>
 #include <core/tcp_conn.h>
 
-enum { SLOT_COUNT = 4096, REMEMBERED_S = 300 };
+#include <stdio.h>
+
+enum {
+    SLOT_COUNT = 4096,
+    REMEMBERED_S = 300,
+    LONGEST_WAIT_MS = 200,
+    VIA_SIZE = 100, /* about what a Via adds */
+};
 
 /* A hop that loses its slot to another is only tried again sooner. */
 static struct refusals {
@@ -24,35 +33,49 @@ bool transport_init(void)
     return refusals && lock_init(&refusals->lock);
 }
 
-/* Gives the hash of the next hop's host and port; false if UDP would not be its transport. */
-static bool find_udp_hop(sip_msg_t *msg, uint32_t *hop)
+/* False if UDP would not be the transport for `text`. */
+static bool read_udp_hop(str text, sip_uri_t *hop)
 {
-    const str *text = GET_NEXT_HOP(msg);
-    sip_uri_t uri;
-
-    if (parse_uri(text->s, text->len, &uri) != 0 || uri.type != SIP_URI_T ||
-        (uri.proto != PROTO_NONE && uri.proto != PROTO_UDP))
+    if (parse_uri(text.s, text.len, hop) != 0 || hop->type != SIP_URI_T)
         return false;
-    *hop = get_hash1_raw(uri.host.s, uri.host.len) * 31 + uri.port_no;
-    return true;
+    if (hop->maddr_val.len)
+        hop->host = hop->maddr_val;
+    return hop->proto == PROTO_NONE || hop->proto == PROTO_UDP;
 }
 
-static bool has_refused(uint32_t hop)
+static uint32_t hash_of(const sip_uri_t *hop)
 {
+    return get_hash1_raw(hop->host.s, hop->host.len) * 31 + hop->port_no;
+}
+
+static bool has_refused(const sip_uri_t *hop)
+{
+    const uint32_t hash = hash_of(hop);
+
     lock_get(&refusals->lock);
-    const struct refusal refusal = refusals->slots[hop % SLOT_COUNT];
+    const struct refusal refusal = refusals->slots[hash % SLOT_COUNT];
     lock_release(&refusals->lock);
-    return refusal.hop == hop && refusal.until_s > now_ms() / 1000;
+    return refusal.hop == hash && refusal.until_s > now_ms() / 1000;
+}
+
+static void note_refusal(const sip_uri_t *hop)
+{
+    const uint32_t hash = hash_of(hop);
+
+    lock_get(&refusals->lock);
+    refusals->slots[hash % SLOT_COUNT] =
+        (struct refusal){hash, (uint32_t)(now_ms() / 1000 + REMEMBERED_S)};
+    lock_release(&refusals->lock);
 }
 
 bool allow_tcp(sip_msg_t *msg, bool wanted)
 {
-    uint32_t hop = 0;
+    sip_uri_t hop;
 
     if (cfg_get(core, core_cfg, udp_mtu) == 0)
         return false;
 
-    const bool allowed = wanted && find_udp_hop(msg, &hop) && !has_refused(hop);
+    const bool allowed = wanted && read_udp_hop(*GET_NEXT_HOP(msg), &hop) && !has_refused(&hop);
     if (allowed)
         msg->msg_flags |= FL_MTU_TCP_FB;
     else if (msg->msg_flags & FL_MTU_TCP_FB)
@@ -62,14 +85,10 @@ bool allow_tcp(sip_msg_t *msg, bool wanted)
 
 void remember_refusal(sip_msg_t *msg)
 {
-    uint32_t hop = 0;
+    sip_uri_t hop;
 
-    if (!find_udp_hop(msg, &hop))
-        return;
-    lock_get(&refusals->lock);
-    refusals->slots[hop % SLOT_COUNT] =
-        (struct refusal){hop, (uint32_t)(now_ms() / 1000 + REMEMBERED_S)};
-    lock_release(&refusals->lock);
+    if (read_udp_hop(*GET_NEXT_HOP(msg), &hop))
+        note_refusal(&hop);
 }
 
 int connection_to(const union sockaddr_union *peer)
@@ -100,4 +119,57 @@ enum connection connection_state(int id)
     if (state == S_CONN_OK || state == S_CONN_ACCEPT)
         return CONNECTION_UP;
     return state == S_CONN_CONNECT || state == S_CONN_INIT ? CONNECTION_PENDING : CONNECTION_NONE;
+}
+
+/* Kamailio connects only to send. A peer skips an empty line before a message (RFC 3261 7.5). */
+static bool connect_to(sip_uri_t *hop)
+{
+    const int64_t due_ms = now_ms() + LONGEST_WAIT_MS;
+    char empty_line[] = "\r\n";
+    struct dest_info peer;
+
+    init_dest_info(&peer);
+    peer.proto = PROTO_TCP;
+    if (sip_hostport2su(&peer.to, &hop->host, hop->port_no, &peer.proto) != 0)
+        return false;
+
+    enum connection state = connection_state(connection_to(&peer.to));
+    if (state == CONNECTION_NONE && msg_send(&peer, empty_line, sizeof empty_line - 1) == 0)
+        state = CONNECTION_PENDING;
+    while (state == CONNECTION_PENDING && now_ms() < due_ms) {
+        sleep_us(500);
+        state = connection_state(connection_to(&peer.to));
+    }
+    return state == CONNECTION_UP;
+}
+
+static bool takes_tcp(str text, size_t size, sip_uri_t *hop)
+{
+    const size_t most = (size_t)cfg_get(core, core_cfg, udp_mtu);
+
+    if (most == 0 || size + VIA_SIZE <= most || !read_udp_hop(text, hop) || has_refused(hop))
+        return false;
+    if (connect_to(hop))
+        return true;
+    note_refusal(hop);
+    return false;
+}
+
+bool connect_if_large(str hop, size_t size)
+{
+    sip_uri_t uri;
+
+    return takes_tcp(hop, size, &uri);
+}
+
+str hop_for_size(str hop, size_t size)
+{
+    static char text[MAX_URI_SIZE];
+    sip_uri_t uri;
+
+    if (!takes_tcp(hop, size, &uri))
+        return hop;
+    (void)snprintf(text, sizeof text, "sip:%.*s%s%.*s;transport=tcp", uri.host.len, uri.host.s,
+                   uri.port.len ? ":" : "", uri.port.len, ZSW(uri.port.s));
+    return str_of(text);
 }

@@ -15,6 +15,14 @@ bool allow_tcp(sip_msg_t *msg, bool wanted);
 /* For some minutes the next hop of `msg` gets all its requests over UDP. */
 void remember_refusal(sip_msg_t *msg);
 
+/* For a request that nobody will send again if TCP fails. Tells whether one of `size` bytes, before
+ * its Via is added, is to go to the URI `hop` over TCP in place of UDP. Then the connection is up:
+ * the process waits for that, but for a hop without TCP only once in some minutes. */
+bool connect_if_large(str hop, size_t size);
+
+/* The same. Gives `hop`, or a URI for its TCP port that lasts until the next call. */
+str hop_for_size(str hop, size_t size);
+
 enum connection { CONNECTION_NONE, CONNECTION_PENDING, CONNECTION_UP };
 
 /* The id of the connection to `peer`, or 0. */

@@ -1,6 +1,7 @@
 #include "wire.h"
 
 #include "procedure.h"
+#include "transport.h"
 
 #include <core/data_lump_rpl.h>
 #include <core/forward.h>
@@ -168,7 +169,7 @@ bool send_request(const emcsip_result *result, transaction_cb on_final)
         .loc_uri = get_from(msg)->uri,
         .rem_uri = get_to(msg)->uri,
         .rem_target = msg->first_line.u.request.uri,
-        .dst_uri = str_of(result->next_hop_uri),
+        .dst_uri = hop_for_size(str_of(result->next_hop_uri), result->message_size),
     };
     str2int(&get_cseq(msg)->number, &dialog.loc_seq.value);
     set_uac_req(&request, &msg->first_line.u.request.method, &out.headers, &out.body, &dialog,

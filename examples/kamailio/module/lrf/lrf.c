@@ -5,6 +5,7 @@
 #include "../host/lumps.h"
 #include "../host/peers.h"
 #include "../host/procedure.h"
+#include "../host/transport.h"
 #include "../host/wire.h"
 #include "log.h"
 #include "pool.h"
@@ -197,7 +198,7 @@ static enum verdict call_back(sip_msg_t *msg, const emcsip_message *request)
     if (result->action == EMCSIP_ACTION_REPLY)
         return answer_request(msg, result);
 
-    str next_hop = str_of(result->next_hop_uri);
+    str next_hop = hop_for_size(str_of(result->next_hop_uri), result->message_size);
     if (!apply_edits(msg, result, false) || set_dst_uri(msg, &next_hop) != 0)
         return VERDICT_FAILED;
     counter_inc(lrf_callbacks);
