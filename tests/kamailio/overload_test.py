@@ -170,7 +170,7 @@ def test_memory_runs_out_between_two_attempts(net):
     lrf = net.lrf()
     ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
     dialled = [ue.dial(NEAR_EAST, PRIVATE) for _ in range(2)]
-    invites = {invite.one("Call-ID"): invite for invite in (west.receive("INVITE") for _ in dialled)}
+    invites = {each.one("Call-ID"): each for each in (west.receive("INVITE") for _ in dialled)}
     for invite in invites.values():
         west.respond(invite, "100 Trying")
     ue.dial(IN_FAR, ["Subject: ballast"])
