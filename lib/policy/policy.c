@@ -33,12 +33,12 @@ const emcsip_key *emcsip_key_at(size_t index)
     return key_at(index) ? &key_at(index)->about : NULL;
 }
 
+/* After a failure the key's member is spoilt. */
 static emcsip_status set(emcsip_policy *policy, size_t index, struct text value,
                          emcsip_error *error)
 {
     const struct key *key = key_at(index);
-    emcsip_policy changed = *policy;
-    void *member = (char *)&changed + key->offset;
+    void *member = (char *)policy + key->offset;
     struct arena *arena = &policy->arena;
     const char *expected = NULL;
 
@@ -54,10 +54,8 @@ static emcsip_status set(emcsip_policy *policy, size_t index, struct text value,
         return fail(error, EMCSIP_ERR_POLICY, 0, "%s: bad value \"%.*s\"; expected %s",
                     key->about.name, QUOTED(value), expected);
 
-    changed.given[index] = value.at;
-    changed.checked = 0;
-    changed.arena = *arena;
-    *policy = changed;
+    policy->given[index] = value.at;
+    policy->checked = 0;
     return EMCSIP_OK;
 }
 
@@ -96,7 +94,14 @@ emcsip_status emcsip_policy_set(emcsip_policy *policy, const char *key, const ch
     const size_t found = key_named(text_trim(text_of(key)));
     if (!key_at(found))
         return fail(error, EMCSIP_ERR_POLICY, 0, "unknown key \"%.*s\"", QUOTED(text_of(key)));
-    return set(policy, found, text_trim(text_of(value)), error);
+
+    emcsip_policy before = *policy;
+    const emcsip_status status = set(policy, found, text_trim(text_of(value)), error);
+    if (status != EMCSIP_OK) {
+        before.arena = policy->arena;
+        *policy = before;
+    }
+    return status;
 }
 
 const char *emcsip_policy_get(const emcsip_policy *policy, const char *key)
