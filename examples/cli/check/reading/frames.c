@@ -7,7 +7,7 @@
 #define PCAP_MICROSECONDS 0xA1B2C3D4U
 #define PCAP_NANOSECONDS 0xA1B23C4DU
 
-enum { LARGEST_BLOCK = 16 << 20, MOST_INTERFACES = 4096 };
+enum { LARGEST_BLOCK = 16 << 20, LARGEST_READ = 16 << 10, MOST_INTERFACES = 4096 };
 enum { SECTION = 0x0A0D0D0A, INTERFACE = 1, OLD_PACKET = 2, SIMPLE_PACKET = 3, PACKET = 6 };
 
 struct interface {
@@ -26,17 +26,27 @@ struct reader {
     uint64_t frame_count;
 };
 
-/* Reads on until the block has `length` bytes. */
+/* Reads on until the block has `length` bytes. It grows as they come, since a damaged record may
+ * claim far more than the file has. */
 static bool fill(struct reader *reader, size_t length)
 {
     struct bytes *block = &reader->block;
 
     if (length > LARGEST_BLOCK || length < block->length)
         return false;
-    bytes_reserve(block, length - block->length);
-    block->length +=
-        reader->source.read(reader->source.data, block->at + block->length, length - block->length);
-    return block->length == length;
+    while (block->length < length) {
+        const size_t lacking = length - block->length;
+        const size_t wanted = lacking < LARGEST_READ ? lacking : LARGEST_READ;
+
+        bytes_reserve(block, wanted);
+
+        const size_t got =
+            reader->source.read(reader->source.data, block->at + block->length, wanted);
+        block->length += got;
+        if (got < wanted)
+            return false;
+    }
+    return true;
 }
 
 static uint32_t number_at(const struct reader *reader, size_t offset, size_t size)
