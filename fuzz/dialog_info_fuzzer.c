@@ -25,10 +25,46 @@ static emcsip_message *notify_for(const emcsip_message *subscribe, struct input 
     return notify;
 }
 
+/* The LRF once it has subscribed. Loading it costs far less than getting there. */
+struct start {
+    emcsip_message *subscribe;
+    void *pool;
+    size_t pool_size;
+    int64_t now_ms;
+};
+
+enum subscription { TO_ALL_DIALOGS, TO_ONE_DIALOG, TO_LOCATION, SUBSCRIPTION_COUNT };
+
+static struct start start_with(const emcsip_policy *policy, enum subscription kind)
+{
+    emcsip_message *invite = message_of(plain_invite);
+    struct start start;
+    emcsip_result *result;
+    emcsip_pool *pool;
+
+    rewind_host();
+    MUST(emcsip_pool_new(policy, NULL, &pool));
+    MUST(emcsip_lrf_request(policy, next_host(), pool, invite, &result));
+    emcsip_result_free(result);
+    if (kind == TO_LOCATION)
+        MUST(emcsip_lrf_subscribe_location(policy, next_host(), pool, "tel:+10", false, &result));
+    else
+        MUST(emcsip_lrf_subscribe(policy, next_host(), pool, kind == TO_ONE_DIALOG ? invite : NULL,
+                                  &result));
+    start.subscribe = check_result(result, NULL);
+    start.now_ms = next_host()->now_ms;
+    ENSURE(start.subscribe);
+    MUST(emcsip_pool_save(pool, &start.pool, &start.pool_size));
+    emcsip_result_free(result);
+    emcsip_pool_free(pool);
+    emcsip_message_free(invite);
+    return start;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static emcsip_policy *policy;
-    static emcsip_message *invite;
+    static struct start starts[SUBSCRIPTION_COUNT];
     emcsip_result *result;
     emcsip_pool *pool;
 
@@ -36,23 +72,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     if (!policy) {
         policy = policy_with((struct input){0});
-        invite = message_of(plain_invite);
+        for (enum subscription kind = TO_ALL_DIALOGS; kind < SUBSCRIPTION_COUNT; kind++)
+            starts[kind] = start_with(policy, kind);
     }
-    rewind_host();
-    MUST(emcsip_pool_new(policy, NULL, &pool));
-    MUST(emcsip_lrf_request(policy, next_host(), pool, invite, &result));
-    emcsip_result_free(result);
+
     const bool of_location = data[0] == 'L';
-    if (of_location)
-        MUST(emcsip_lrf_subscribe_location(policy, next_host(), pool, "tel:+10", false, &result));
-    else
-        MUST(emcsip_lrf_subscribe(policy, next_host(), pool, data[0] & 1 ? invite : NULL, &result));
-    emcsip_message *subscribe = check_result(result, NULL);
-    emcsip_result_free(result);
+    const struct start *start = &starts[of_location   ? TO_LOCATION
+                                        : data[0] & 1 ? TO_ONE_DIALOG
+                                                      : TO_ALL_DIALOGS];
+    rewind_host();
+    next_host()->now_ms = start->now_ms;
+    MUST(emcsip_pool_load(policy, NULL, start->pool, start->pool_size, &pool, NULL));
 
     struct input input = {(const char *)data + 1, size - 1};
     for (struct input piece; next_piece(&input, &piece);) {
-        emcsip_message *notify = notify_for(subscribe, piece);
+        emcsip_message *notify = notify_for(start->subscribe, piece);
         const size_t before = emcsip_pool_in_use(pool);
 
         if (notify) {
@@ -65,7 +99,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         }
         emcsip_message_free(notify);
     }
-    emcsip_message_free(subscribe);
     emcsip_pool_free(pool);
     return 0;
 }

@@ -2,6 +2,7 @@
  * responses, further requests, and anything else for a timeout. */
 #include "harness.h"
 
+#include <stdio.h>
 #include <strings.h>
 
 struct flow {
@@ -26,8 +27,12 @@ static bool has_withheld(const emcsip_result *result)
 
 static void require_no_trace(const char *bytes, size_t size, bool of_number)
 {
-    ENSURE(!size || !memmem(bytes, size, POSITION, strlen(POSITION)));
-    ENSURE(!size || !of_number || !memmem(bytes, size, NUMBER, strlen(NUMBER)));
+    const bool tells = size && (memmem(bytes, size, POSITION, strlen(POSITION)) ||
+                                (of_number && memmem(bytes, size, NUMBER, strlen(NUMBER))));
+
+    if (tells)
+        (void)fwrite(bytes, 1, size, stderr);
+    ENSURE(!tells);
 }
 
 static bool starts_with_any(const char *line, size_t length, const char *prefixes)
@@ -38,9 +43,10 @@ static bool starts_with_any(const char *line, size_t length, const char *prefixe
     return false;
 }
 
-/* `exempt` lists how the lines start that no proxy can change, with the lines that continue them.
- */
-static void require_clean_lines(const char *text, size_t size, const char *exempt, bool of_number)
+/* `exempt` lists how the lines start that no proxy can change. A line that starts with one of
+ * `folds` continues the one before it. */
+static void require_clean_lines(const char *text, size_t size, const char *exempt,
+                                const char *folds, bool of_number)
 {
     bool is_exempt = false;
 
@@ -48,8 +54,9 @@ static void require_clean_lines(const char *text, size_t size, const char *exemp
         const char *feed = memchr(text, '\n', (size_t)(end - text));
         const size_t length = (size_t)((feed ? feed + 1 : end) - text);
 
-        if (*text != ' ' && *text != '\t') /* a compact name may have white space after it */
-            is_exempt = starts_with_any(text, length, exempt) || (length > 1 && text[1] <= ' ');
+        if (!*text || !strchr(folds, *text)) /* a compact name may have white space after it */
+            is_exempt =
+                starts_with_any(text, length, exempt) || (length > 1 && (uint8_t)text[1] <= ' ');
         if (!is_exempt)
             require_no_trace(text, length, of_number);
         text += length;
@@ -87,15 +94,16 @@ static void require_privacy(const emcsip_message *received, const emcsip_message
     emcsip_part part = EMCSIP_PART_INIT;
 
     emcsip_message_body(sent, &body_size);
-    require_clean_lines(fields, size - body_size - (size_t)(fields - bytes), opaque, of_number);
+    require_clean_lines(fields, size - body_size - (size_t)(fields - bytes), opaque, " \t\r",
+                        of_number);
     for (size_t i = 0; emcsip_message_part_at(sent, i, &part); i++) {
         const bool is_sdp = has_type(&part, "application/sdp application/trickle-ice-sdpfrag");
         const bool may_tell = (is_text && has_type(&part, "text/plain")) || is_msd(sent, &part);
 
         ENSURE(!part.is_location && (!part.is_undecoded || is_sdp));
         if (is_sdp && !part.is_undecoded)
-            require_clean_lines(part.content, part.content_size,
-                                "v= c= b= t= r= z= k= m=", of_number);
+            require_clean_lines(part.content, part.content_size, "v= c= b= t= r= z= k= m=", " \t",
+                                of_number);
         else
             require_no_trace(part.content, part.content_size, of_number && !is_sdp && !may_tell);
     }

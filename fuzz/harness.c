@@ -178,22 +178,33 @@ static void check_edits(const emcsip_result *result, const emcsip_message *edite
     ENSURE(memcmp(new, old + done, size - done) == 0);
 }
 
+static bool has_known_name(const char *line)
+{
+    /* clang-format off */
+    static const char *const names[] = {
+        "Via:", "Route:", "Record-Route:", "From:", "To:", "Call-ID:", "CSeq:", "Contact:",
+        "Max-Forwards:", "Content-Length:", "Content-Type:", "Event:", "Expires:", "Accept:",
+        "Allow-Events:", "Subscription-State:", "Min-SE:", "Response-Source:",
+        "P-Asserted-Identity:", "P-Charging-Vector:", "Geolocation:",
+        "P-Charging-Function-Addresses:", "Geolocation-Routing:", "Supported:",
+        "P-Preferred-Identity:", "P-Preferred-Service:", "Accept-Contact:",
+        "P-Access-Network-Info:", "Recv-Info:", "Info-Package:", "Call-Info:",
+        "Content-Disposition:", "Content-ID:", "Target-Dialog:", "Priority:", "SIP-ETag:",
+        "Retry-After:", "Warning:", "Allow:", "Require:"};
+    /* clang-format on */
+
+    for (size_t i = 0; i < sizeof names / sizeof names[0]; i++)
+        if (*line == *names[i] && strncmp(line, names[i], strlen(names[i])) == 0)
+            return true;
+    return false;
+}
+
 /* A message that the library built has only lines that the library writes. */
 static void check_lines(const char *message)
 {
-    static const char names[] =
-        " Via Route Record-Route From To Call-ID CSeq Contact Max-Forwards Event Expires Accept "
-        "Allow-Events"
-        " Subscription-State Min-SE Response-Source P-Asserted-Identity P-Charging-Vector "
-        "Geolocation"
-        " P-Charging-Function-Addresses Geolocation-Routing Content-Type Content-Length Supported"
-        " P-Preferred-Identity P-Preferred-Service Accept-Contact P-Access-Network-Info "
-        "Recv-Info Info-Package Call-Info Content-Disposition Content-ID Target-Dialog Priority "
-        "SIP-ETag Retry-After Warning Allow Require ";
-
     for (const char *line = message, *end; (end = strstr(line, "\r\n")) != line; line = end + 2) {
         ENSURE(end && is_one_line(line, (size_t)(end - line)));
-        ENSURE(line == message || memmem(names, sizeof names, line, strcspn(line, ":")));
+        ENSURE(line == message || has_known_name(line));
     }
 }
 

@@ -10,14 +10,16 @@
 
 static void read_as_file(emcsip_policy *policy, const uint8_t *data, size_t size)
 {
-    const int file = memfd_create("policy", 0);
+    static int file;
+    static char path[32];
     struct problem problem;
-    char path[32];
 
-    ENSURE(file >= 0 && write(file, data, size) == (ssize_t)size);
-    (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    read_policy_file(path, policy, &problem);
-    close(file);
+    if (!path[0]) {
+        file = memfd_create("policy", 0);
+        (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    }
+    ENSURE(pwrite(file, data, size, 0) == (ssize_t)size && ftruncate(file, (off_t)size) == 0);
+    ENSURE(read_policy_file(path, policy, &problem) != EMCSIP_ERR_NOT_FOUND);
 }
 
 static void read_as_pairs(emcsip_policy *policy, const uint8_t *data, size_t size)
@@ -33,12 +35,6 @@ static void read_as_pairs(emcsip_policy *policy, const uint8_t *data, size_t siz
         emcsip_policy_set(policy, key, value, NULL);
     }
     free(text);
-}
-
-static void check(emcsip_result *result, const emcsip_message *edited)
-{
-    emcsip_message_free(check_result(result, result->edit_count ? edited : NULL));
-    emcsip_result_free(result);
 }
 
 static void use_network(const emcsip_policy *policy, const emcsip_message *invite)
@@ -63,9 +59,9 @@ static void use_network(const emcsip_policy *policy, const emcsip_message *invit
     MUST(emcsip_pool_new(policy, NULL, &pool));
     MUST(emcsip_lrf_request(policy, next_host(), pool, invite, &result));
     ENSURE(result->status == 300 || !whole);
-    check(result, NULL);
+    check_and_free(result);
     MUST(emcsip_lrf_subscribe(policy, next_host(), pool, invite, &result));
-    check(result, NULL);
+    check_and_free(result);
     emcsip_pool_free(pool);
 }
 
@@ -86,7 +82,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (emcsip_policy_check(policy, EMCSIP_ROLE_UE_SESSION, NULL) == EMCSIP_OK) {
         MUST(emcsip_ue_session_from_policy(policy, &session));
         MUST(emcsip_ue_rlos_invite(policy, next_host(), &session, &result));
-        check(result, NULL);
+        check_and_free(result);
     }
     emcsip_policy_free(policy);
     return 0;

@@ -76,8 +76,10 @@ static void replicate(const emcsip_pool *pool)
     size_t size;
 
     MUST(emcsip_pool_new(policy, NULL, &other));
-    while (emcsip_pool_export(pool, &cursor, EMCSIP_POOL_CALLS, 1, &bytes, &size) == EMCSIP_OK &&
-           size) {
+    for (;;) {
+        MUST(emcsip_pool_export(pool, &cursor, EMCSIP_POOL_CALLS, 1, &bytes, &size));
+        if (size == 0)
+            break;
         MUST(emcsip_pool_import(policy, other, bytes, size, next_host()->now_ms, NULL));
         emcsip_free(bytes);
     }
@@ -106,7 +108,10 @@ static void use_pool(emcsip_pool *pool)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    uint8_t *bytes = memcpy(malloc(size + 1), data, size);
+    if (size == 0)
+        return 0;
+
+    uint8_t *bytes = memcpy(malloc(size), data, size);
     emcsip_call *call;
     emcsip_notifier *notifier;
     emcsip_pool *pool;

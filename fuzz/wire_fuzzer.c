@@ -47,11 +47,18 @@ static void through_osip(const emcsip_policy *policy, emcsip_result *result)
     osip_message_free(sip);
 }
 
+static bool has_bytes(const emcsip_message *message, const uint8_t *data, size_t size)
+{
+    size_t length;
+    const char *bytes = emcsip_message_bytes(message, &length);
+
+    return length == size && memcmp(bytes, data, size) == 0;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const emcsip_policy *policy;
     emcsip_message *message = message_from((struct input){(const char *)data, size});
-    size_t kept;
 
     if (!policy) {
         osip_trace_initialize_func(TRACE_LEVEL0, ignore_trace);
@@ -59,7 +66,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         policy = shared_policy((struct input){0});
     }
     rewind_host();
-    if (message)
+    if (message && !has_bytes(message, data, size)) /* else it is the message below */
         emcsip_result_free(run_on(policy, message));
     emcsip_message_free(message);
 
@@ -68,7 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
         through_osip(policy, result);
         emcsip_result_free(result);
-        ENSURE(memcmp(emcsip_message_bytes(message, &kept), data, size) == 0 && kept == size);
+        ENSURE(has_bytes(message, data, size));
         emcsip_message_free(message);
     }
     return 0;
