@@ -28,11 +28,15 @@ if get_option('fuzz')
     error('-Dfuzz=true needs clang.')
   endif
   # libFuzzer clears and scans every counter for each input. A check that cannot go on after a fault
-  # needs none, and words.dict does the work of tracing comparisons.
+  # needs none, words.dict does the work of tracing comparisons, and with a section for each function
+  # the linker drops those of code that a harness cannot reach.
   add_project_arguments(
     '-fsanitize=fuzzer-no-link',
     '-fno-sanitize-recover=all',
     '-fno-sanitize-coverage=trace-cmp,stack-depth,indirect-calls',
+    '-ffunction-sections',
+    '-fdata-sections',
+    '-gline-tables-only',
     '-DFUZZING',
     language: 'c',
   )

@@ -2,23 +2,29 @@ if not (emcsip_directory_dep.found() and host_files_dep.found())
   error('The harnesses need -Ddirectory=enabled and -Dcommand=enabled.')
 endif
 
-harness = static_library('harness', 'harness.c', c_args: strict, dependencies: emcsip_dep)
+# Everything comes from archives, so that a harness has only the code that it reaches.
+harness_dependencies = [internals_dep, directory_dependencies, inih]
+harness_includes = include_directories('../examples')
+harness_support = static_library(
+  'harness',
+  'harness.c',
+  '../examples/common/files.c',
+  '../examples/common/policy_file.c',
+  check_reader_sources,
+  c_args: strict + host_arguments,
+  include_directories: harness_includes,
+  dependencies: harness_dependencies,
+)
 
 # A harness is NAME_fuzzer.c, with its seeds in seeds/NAME.
 foreach name : run_command('ls', 'seeds', check: true).stdout().split()
-  if name in ['capture', 'trace']
-    extra_sources = check_reader_sources
-  else
-    extra_sources = files('../lib/base/hash.c')
-  endif
   executable(
     name + '_fuzzer',
     name + '_fuzzer.c',
-    extra_sources,
     c_args: strict,
-    link_args: '-fsanitize=fuzzer',
-    link_with: harness,
-    include_directories: internal_include,
-    dependencies: name == 'discovery' ? internals_dep : [host_files_dep, command_jansson, zlib, libm],
+    link_args: ['-fsanitize=fuzzer', '-Wl,--gc-sections'],
+    link_with: [harness_support, directory_internals],
+    include_directories: harness_includes,
+    dependencies: harness_dependencies,
   )
 endforeach
