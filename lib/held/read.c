@@ -80,11 +80,21 @@ static bool read_types(struct text list, emcsip_held_request *request)
     return true;
 }
 
+/* RFC 5985 5.1: an extension is ignored, whatever it is called. */
+static const struct xml_node *own_child(const struct xml_node *parent, const char *name)
+{
+    const struct xml_node *child = xml_child(parent, name);
+
+    while (child && child->space != parent->space)
+        child = xml_next(child);
+    return child;
+}
+
 const char *held_read_request(struct arena *arena, const struct xml_node *root,
                               emcsip_held_request *request)
 {
     const struct text wait = xml_attribute(root, "responseTime");
-    const struct xml_node *types = xml_child(root, "locationType");
+    const struct xml_node *types = own_child(root, "locationType");
     const struct text exact = text_trim(xml_attribute(types, "exact"));
 
     *request = (emcsip_held_request){.size = sizeof *request,

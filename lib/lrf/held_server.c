@@ -173,11 +173,13 @@ struct choice {
     bool is_complete; /* every type that was asked for */
 };
 
-/* RFC 6753 3.1: the answer to a dereference never has a URI. */
+/* RFC 6753 3.1: the answer to a dereference never has a URI. A reference may be held for longer
+ * than its URI lasts. */
 static struct text uri_to_offer(struct exchange *exchange)
 {
     if (exchange->query->token || !exchange->call->token.length ||
-        !exchange->policy->lrf.location_url.length)
+        !exchange->policy->lrf.location_url.length ||
+        uri_expires_ms(exchange, exchange->call) <= exchange->now_ms)
         return NO_TEXT;
     return location_url_of(&exchange->arena, exchange->policy, exchange->call->token);
 }

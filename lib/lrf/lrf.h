@@ -115,7 +115,10 @@ uint32_t seconds_asked_for(const struct subscription *subscription);
 void take_up_subscription(struct lrf_run *run, struct subscription *stored);
 void move_to(struct lrf_run *run, enum phase phase, uint32_t after_s);
 void start_afresh(struct lrf_run *run);
-void schedule_refresh(struct lrf_run *run, uint32_t expires_s);
+/* The 2xx and the NOTIFYs come in any order, and each may shorten the subscription. The second goes
+ * by what the first has noted, and never puts off a refresh that is planned. */
+void note_duration(struct subscription *subscription, uint32_t seconds);
+void schedule_refresh(struct lrf_run *run);
 void schedule_restart(struct lrf_run *run, uint32_t after_s);
 
 /* These two take up the subscription if a SUBSCRIBE has to be sent for it. The first tells whether.

@@ -1,7 +1,6 @@
 /* Taking a NOTIFY, of either package (RFC 6665 4.1.3). */
 #include "lrf/lrf.h"
 
-#include "base/date.h"
 #include "event/package.h"
 #include "event/presence.h"
 
@@ -31,21 +30,23 @@ static void follow_subscription_state(struct lrf_run *run, const struct sip *not
 {
     struct subscription *next = &run->subscription;
     const struct text state = sip_value(notify, H_SUBSCRIPTION_STATE);
-    const int64_t due_ms = next->phase == ACTIVE ? next->entry.due_ms : EMCSIP_NEVER;
     uint64_t seconds = 0;
 
     if (is_last_notify(notify)) {
         const bool for_good = gives_reason(notify, "noresource") ||
                               gives_reason(notify, "rejected") || gives_reason(notify, "invariant");
 
-        text_to_number(param_find(state, "retry-after"), UINT32_MAX, &seconds);
+        if (!gives_reason(notify, "deactivated") && !gives_reason(notify, "timeout"))
+            text_to_number(param_find(state, "retry-after"), UINT32_MAX, &seconds);
         run->forget = is_ending(next) || (for_good && next->watch != WATCH_ALL_DIALOGS);
         schedule_restart(run, (uint32_t)seconds);
-    } else if (next->phase == STARTING || next->phase == ACTIVE) {
-        seconds = seconds_asked_for(next);
-        text_to_number(param_find(state, "expires"), seconds, &seconds);
-        schedule_refresh(run, (uint32_t)seconds);
-        next->entry.due_ms = earlier(next->entry.due_ms, due_ms);
+        return;
+    }
+    seconds = seconds_asked_for(next);
+    text_to_number(param_find(state, "expires"), seconds, &seconds);
+    note_duration(next, (uint32_t)seconds);
+    if (next->phase == STARTING || next->phase == ACTIVE) {
+        schedule_refresh(run);
         next->failures = 0;
     }
 }

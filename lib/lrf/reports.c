@@ -19,19 +19,20 @@ static struct call_update *update_of(struct lrf_run *run, struct call_record *ca
     return run->base.arena->failed ? NULL : &run->updates[run->update_count - 1];
 }
 
-/* A Call-ID or tag that is too long for the document is left out, and only the Dialog-ID remains.
- * That is rare enough for a search. */
-static struct text key_by_name(const emcsip_pool *pool, const struct dialog_report *dialog)
+/* RFC 4235 4.1.1 requires only the id. A notifier may leave out the Call-ID and tags that it has
+ * told before, and ours leaves out those that are too long. That is rare enough for a search. An id
+ * that is no Dialog-ID means something only in its own subscription, and until its dialog ends. */
+static struct text key_by_id(const emcsip_pool *pool, const struct dialog_report *dialog,
+                             const struct known_dialog *report)
 {
-    const uint64_t id = dialog_digest(dialog->id);
-
-    if (!dialog_name(dialog->id) || (dialog->call_id.length && dialog->local_tag.length))
+    if (!dialog->id.length || (dialog->call_id.length && dialog->local_tag.length))
         return NO_TEXT;
     for (const struct entry *each = pool->calls.newest; each; each = each->older) {
         const struct call_record *call = (const struct call_record *)each;
-        const struct known_dialog *known = dialogs_find(&call->dialogs, id);
+        const struct known_dialog *known = dialogs_find(&call->dialogs, report->id);
 
-        if (known && known->name)
+        if (known && (known->name || (known->source == report->source &&
+                                      known->state != EMCSIP_DIALOG_TERMINATED)))
             return call->key;
     }
     return NO_TEXT;
@@ -39,7 +40,8 @@ static struct text key_by_name(const emcsip_pool *pool, const struct dialog_repo
 
 /* Another notifier may see the caller as the remote party. A subscription to one call may leave out
  * what it was asked about, and speaks of nothing else. */
-static struct text key_of(struct lrf_run *run, const struct dialog_report *dialog)
+static struct text key_of(struct lrf_run *run, const struct dialog_report *dialog,
+                          const struct known_dialog *report)
 {
     const bool of_all = run->subscription.watch == WATCH_ALL_DIALOGS;
     const struct text watched = run->subscription.call_key;
@@ -54,7 +56,7 @@ static struct text key_of(struct lrf_run *run, const struct dialog_report *dialo
             return key;
     }
 
-    const struct text key = key_by_name(run->pool, dialog);
+    const struct text key = key_by_id(run->pool, dialog, report);
     return of_all || text_equal(key, watched) ? key : NO_TEXT;
 }
 
@@ -123,7 +125,7 @@ static void plan_for_dialog(struct lrf_run *run, const struct dialog_report *dia
     report.name = dialog_name(dialog->id);
     report.state = dialog->state ? dialog->state : EMCSIP_DIALOG_TRYING;
 
-    const struct text key = key_of(run, dialog);
+    const struct text key = key_of(run, dialog, &report);
     const struct claims claims = claims_to(run, key, dialog, &report);
     const struct rivals *rivals = claims.fitting.first ? &claims.fitting : &claims.others;
 

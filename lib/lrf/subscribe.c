@@ -22,6 +22,7 @@ static struct outcome address_subscribe(struct lrf_run *run)
     originate(&run->base, "SUBSCRIBE", own, &leg);
     set_own_contact(&run->base, own);
     next->asked_ms = run->base.host->now_ms;
+    next->granted_s = 0;
     next->info.wanted = false;
     return applied(next->cseq == 1             ? "a subscription starts"
                    : next->phase == REFRESHING ? "a subscription is refreshed"

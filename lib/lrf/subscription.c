@@ -39,17 +39,25 @@ void move_to(struct lrf_run *run, enum phase phase, uint32_t after_s)
     run->subscription.entry.due_ms = run_after_s(&run->base, after_s);
 }
 
+void note_duration(struct subscription *subscription, uint32_t seconds)
+{
+    if (!subscription->granted_s || seconds < subscription->granted_s)
+        subscription->granted_s = seconds ? seconds : 1;
+}
+
 /* A refresh brings full state, which renews the live calls; so it also comes before they expire. */
-void schedule_refresh(struct lrf_run *run, uint32_t expires_s)
+void schedule_refresh(struct lrf_run *run)
 {
     struct subscription *next = &run->subscription;
+    const int64_t planned_ms = next->phase == ACTIVE ? next->entry.due_ms : EMCSIP_NEVER;
+    const uint32_t expires_s = next->granted_s;
     const uint32_t renewal_s = run->base.policy->lrf.reference_lifetime_s / 2;
     const uint32_t refresh_s =
         expires_s > 2 * REFRESH_MARGIN_S ? expires_s - REFRESH_MARGIN_S : expires_s / 2;
     const uint32_t after_s = refresh_s < renewal_s ? refresh_s : renewal_s;
 
     move_to(run, ACTIVE, after_s ? after_s : 1);
-    next->entry.due_ms = earlier(next->entry.due_ms, full_state_due(next));
+    next->entry.due_ms = earlier(earlier(next->entry.due_ms, planned_ms), full_state_due(next));
 }
 
 /* Each failure in a row doubles the pause. The notifier may ask for a longer one, within a bound.
@@ -78,6 +86,7 @@ void start_afresh(struct lrf_run *run)
     next->target = next->first_target;
     next->route = next->first_route;
     next->cseq = next->remote_cseq = 0;
+    next->location.fresh_cseq = 1;
     next->info.next_version = next->info.unbroken_since = 0;
     move_to(run, STARTING, TRANSACTION_S);
 }
@@ -156,8 +165,9 @@ static struct outcome take_response(struct lrf_run *run)
         uint32_t expires_s = seconds_asked_for(stored);
 
         sip_number(response, H_EXPIRES, &expires_s);
-        if (stored->phase == REFRESHING)
-            schedule_refresh(run, expires_s);
+        note_duration(&run->subscription, expires_s);
+        if (stored->phase == REFRESHING || stored->phase == ACTIVE)
+            schedule_refresh(run);
         return applied("the SUBSCRIBE was accepted");
     }
     if (is_ending(stored)) {

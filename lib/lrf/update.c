@@ -91,6 +91,19 @@ static struct outcome update_call(struct lrf_run *run, const struct call_record 
     return skipped(older);
 }
 
+/* RFC 3856 6.8: a NOTIFY without a document does not outdate one that it has overtaken. */
+static bool has_latest_document(struct lrf_run *run)
+{
+    uint32_t *fresh_cseq = &run->subscription.location.fresh_cseq;
+    uint32_t cseq = 0;
+
+    sip_number(&run->message->sip, H_CSEQ, &cseq);
+    if (run->is_overtaken && (!*fresh_cseq || cseq < *fresh_cseq))
+        return false;
+    *fresh_cseq = cseq + 1;
+    return true;
+}
+
 /* A refresh makes the notifier repeat its last document, which by then may be old news. */
 struct outcome take_notified_location(struct lrf_run *run)
 {
@@ -104,7 +117,7 @@ struct outcome take_notified_location(struct lrf_run *run)
         return skipped(call ? no_location : "the call has been forgotten");
 
     const uint64_t digest = hash_digest(0, part->content);
-    if (run->is_overtaken || digest == next->location.last_document)
+    if (!has_latest_document(run) || digest == next->location.last_document)
         return skipped("the location has been notified before");
 
     const bool from_vehicle = text_is(param_find(part->disposition, "origin"), "vehicle");

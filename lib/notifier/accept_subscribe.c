@@ -13,7 +13,8 @@ struct outcome refuse_subscribe(struct notifier_run *run, int status, const char
 {
     run_reply(&run->base, run->message, status);
     if (status == 489)
-        draft_append_named(&run->base.draft, TEXT("Allow-Events"), TEXT(DIALOG_PACKAGE));
+        draft_append_named(&run->base.draft, TEXT("Allow-Events"),
+                           TEXT(DIALOG_PACKAGE ", " PRESENCE_PACKAGE));
     warn(&run->base.warnings, EMCSIP_WARN_SUBSCRIPTION, "a SUBSCRIBE was refused: %s", why);
     run->base.stopped = "the SUBSCRIBE was refused";
     return applied(why);
@@ -130,6 +131,13 @@ static bool is_for_location(const struct notifier_run *run)
            (sip_has(run->message, H_TARGET_DIALOG) || !sip_is_initial(run->message));
 }
 
+/* RFC 6665 4.5.2: with another id it is no refresh, but a second subscription in the dialog. */
+static bool has_id_of(const struct sip *request, const struct watcher *watcher)
+{
+    return text_equal(param_find(sip_value(request, H_EVENT), "id"),
+                      param_find(watcher->event, "id"));
+}
+
 static struct outcome accept_subscription(struct notifier_run *run)
 {
     const struct sip *request = run->message;
@@ -147,6 +155,8 @@ static struct outcome accept_subscription(struct notifier_run *run)
         return refuse_subscribe(run, 481, "there is no such subscription");
     if (known ? watches_location(known) != for_location : for_location && !run->dialog)
         return refuse_subscribe(run, 481, "there is no such subscription to this package");
+    if (known && !has_id_of(request, known))
+        return refuse_subscribe(run, 403, "subscriptions cannot share a dialog");
     if (known && cseq < known->remote_cseq)
         return refuse_subscribe(run, 500, "a later SUBSCRIBE has overtaken it");
     if (!known && (!uri_is_writable(contact) || !sip_value(request, H_CALL_ID).length))

@@ -162,6 +162,10 @@ CASE(a_bad_request_gets_helds_own_error)
         {"<locationRequest xmlns='urn:other'/>", "unsupportedMessage"},
         {"<findService/>", "unsupportedMessage"},
         {REQUEST("unheard='of'", "<x xmlns='y'/>"), "geodetic"},
+        {REQUEST("", "<locationType xmlns='y'>postal</locationType>"), "geodetic"},
+        {REQUEST("", "<locationType xmlns='y'/>" EXACTLY("civic")), "cannotProvideLiType"},
+        {REQUEST("", "<requestRoutingInformation xmlns='urn:ietf:params:xml:ns:geopriv:held:ri'/>"),
+         "geodetic"},
     };
 
     start("", LRF_PIDF);
@@ -371,6 +375,21 @@ CASE(a_held_reference_is_answered_for_after_the_end)
     wait_s(1);
     query_by("tel:+100", "");
     assert_string_equal(content(), "notLocatable");
+}
+
+CASE(a_uri_that_has_expired_is_not_offered)
+{
+    set("lrf.reference_hold_s=3600");
+    start("", LRF_PIDF);
+    release_call("+100");
+    wait_s(1799);
+    query_by("tel:+100", "");
+    assert_string_equal(content(), "geodetic uri");
+    wait_s(1);
+    query_by("tel:+100", "");
+    assert_string_equal(content(), "geodetic");
+    query_by("tel:+100", EXACTLY("locationURI"));
+    assert_string_equal(content(), "cannotProvideLiType");
 }
 
 CASE(the_hosts_mistakes_are_errors)

@@ -628,3 +628,18 @@ CASE(a_subscription_that_lags_behind_a_peer_brings_no_call_back)
     report(&nodes[0].all, "full", DIALOG(A, "confirmed"));
     assert_in_use(0);
 }
+
+CASE(a_dialog_that_is_reported_before_its_invite_is_told_of_is_still_the_callers_own)
+{
+    start();
+    call_with("call@ue", 1, "Dialog-ID: " A "\n");
+    tell();
+    set("lrf.location_updates=yes");
+    report(&nodes[1].all, "partial", DIALOG(A, "early") DIALOG(B, "confirmed"));
+    assert_false(poll_lrf());
+    enter(0);
+    call_with("call@ue", 2, "Dialog-ID: " B "\n");
+    tell();
+    assert_true(poll_lrf());
+    assert_header("Target-Dialog", "call@ue;remote-tag=caller;dialog-id=" B);
+}

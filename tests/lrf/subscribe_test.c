@@ -390,3 +390,72 @@ CASE(with_nowhere_or_nothing_to_subscribe_to_nothing_is_sent)
         "INVITE tel:112 SIP/2.0\nv: SIP/2.0/TLS second\nf: <sip:a>;tag=1\ni: d\nt: <tel:112>\n\n"));
     assert_header("Route", "<sips:second;lr>");
 }
+
+CASE(the_shorter_duration_counts_whether_the_2xx_or_the_notify_has_it_or_comes_first)
+{
+    static const char *const rows[][2] = {{"Expires: 100\n", "active"},
+                                          {"Expires: 86400\n", "active;expires=100"}};
+
+    EACH (rows, i) {
+        for (int notify_first = 0; notify_first < 2; notify_first++) {
+            reset_rig();
+            start(false);
+            const emcsip_message *request = subscription;
+
+            for (int cseq = 1; cseq <= 2; cseq++) { /* the start, and a refresh */
+                if (notify_first)
+                    notify_as(cseq, rows[i][1], "");
+                answer(request, 200, rows[i][0]);
+                if (!notify_first)
+                    notify_as(cseq, rows[i][1], "");
+                wait_s(49);
+                assert_false(poll_lrf());
+                wait_s(1);
+                assert_true(poll_lrf());
+                assert_header("CSeq", format("%d SUBSCRIBE", cseq + 1));
+                request = sent();
+            }
+            answer(request, 200, "Expires: 400\n");
+            wait_s(199);
+            assert_false(poll_lrf());
+        }
+    }
+}
+
+CASE(retry_after_means_nothing_after_deactivation_or_timeout)
+{
+    static const char *const reasons[] = {"deactivated", "timeout", "giveup"};
+
+    EACH (reasons, i) {
+        reset_rig();
+        start(true);
+        notify_as(1, format("terminated;reason=%s;retry-after=90", reasons[i]), "");
+        assert_int_equal(poll_lrf(), i < 2);
+    }
+}
+
+CASE(a_dialog_that_was_reported_is_known_by_its_id_alone)
+{
+    start(true);
+    notify(0, "full", DIALOG("1", "early"));
+    notify(1, "full", "<dialog id='1'><state>confirmed</state></dialog>");
+    assert_int_equal(call_state(), EMCSIP_DIALOG_CONFIRMED);
+    notify(2, "partial", "<dialog id='2'><state>terminated</state></dialog>");
+    assert_in_use(1);
+    notify(3, "partial", "<dialog id='1'><state>terminated</state></dialog>");
+    assert_in_use(0);
+    notify(4, "partial", "<dialog id='1'><state>confirmed</state></dialog>"); /* anyone's by now */
+    assert_in_use(0);
+}
+
+CASE(but_not_in_another_subscription)
+{
+    set(REFERENCES "lrf.ecscfs=sip:e1, sip:e2");
+    struct watch first = watch_for(NULL);
+    struct watch second = watch_for(NULL);
+
+    run_lrf(invite(""));
+    report(&first, "full", DIALOG("1", "confirmed"));
+    report(&second, "full", "<dialog id='1'><state>terminated</state></dialog>");
+    assert_in_use(1);
+}

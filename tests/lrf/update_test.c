@@ -327,3 +327,20 @@ CASE(a_notifier_that_knows_no_names_is_asked_without_one)
     assert_true(poll_lrf());
     assert_header("Target-Dialog", "call@ue;remote-tag=caller");
 }
+
+CASE(only_a_notify_with_a_document_outdates_one_that_it_overtakes)
+{
+    start("");
+    confirm();
+    const emcsip_message *first = notify_of(&place, ACTIVE, PIDF_LINE, FIX("1 1", ""));
+    const emcsip_message *second = notify_of(&place, ACTIVE, PIDF_LINE, FIX("2 2", ""));
+
+    take(notify_of(&place, ACTIVE, "", ""));
+    take(second);
+    assert_at("2 2");
+    take(first);
+    assert_at("2 2");
+    restart_lrf();
+    take(first);
+    assert_at("2 2");
+}

@@ -52,7 +52,7 @@ CASE(a_wrong_subscribe_is_refused)
 {
     subscribe("Event: presence\n");
     assert_int_equal(rig.result->status, 489);
-    assert_header("Allow-Events", "dialog");
+    assert_header("Allow-Events", "dialog, presence");
     subscribe("Event: dialog\nAccept: text/plain\n");
     assert_int_equal(rig.result->status, 406);
     subscribe_as("", 1, "Event: dialog\n");
@@ -240,4 +240,19 @@ CASE(via_and_contact_follow_the_transport_of_the_own_uri)
         assert_hop(LRF);
         answer(sent(), 200);
     }
+}
+
+CASE(a_subscribe_with_another_id_leaves_the_subscription_alone)
+{
+    subscribe("Event: dialog;id=1\n");
+    notified();
+    subscribe_as(";tag=x", 2, "Event: dialog;id=2\nExpires: 0\n");
+    assert_int_equal(rig.result->status, 403);
+    subscribe_as(";tag=x", 3, "Event: dialog\nExpires: 0\n");
+    assert_int_equal(rig.result->status, 403);
+    assert_false(poll_notifier());
+    subscribe_as(";tag=x", 4, "Event: dialog;id=1\nExpires: 60\n");
+    assert_true(poll_notifier());
+    assert_header("Event", "dialog;id=1");
+    assert_header("Subscription-State", "active;expires=60");
 }

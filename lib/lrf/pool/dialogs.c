@@ -178,6 +178,18 @@ static void raise_state(struct known_dialog *known, const struct known_dialog *o
         known->source = other->source;
 }
 
+/* Only the LRF that had the INVITE knows the name, and either may have had the report first. */
+static bool merge_dialog(struct known_dialog *known, const struct known_dialog *other)
+{
+    const uint64_t name = known->name ? known->name : other->name;
+    const bool news = known->state < other->state || known->name != name;
+
+    if (known->state < other->state)
+        raise_state(known, other);
+    known->name = name;
+    return news;
+}
+
 bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
 {
     bool news = raise_to(&dialogs->unnamed, other->unnamed);
@@ -191,9 +203,8 @@ bool dialogs_merge(struct dialogs *dialogs, const struct dialogs *other)
         if (each->id && at == MOST_DIALOGS) {
             add(dialogs, each);
             news |= dialogs_index(dialogs, each->id) < MOST_DIALOGS;
-        } else if (each->id && dialogs->known[at].state < each->state) {
-            raise_state(&dialogs->known[at], each);
-            news = true;
+        } else if (each->id) {
+            news |= merge_dialog(&dialogs->known[at], each);
         }
     }
     dialogs->crowded |= other->crowded;

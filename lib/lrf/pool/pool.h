@@ -105,9 +105,10 @@ struct subscription {
     enum phase phase;
     uint32_t cseq;
     uint32_t remote_cseq;
-    uint32_t failures; /* in a row */
-    int64_t asked_ms;  /* when its latest SUBSCRIBE went */
-    int64_t heard_ms;  /* and its latest NOTIFY came */
+    uint32_t failures;  /* in a row */
+    int64_t asked_ms;   /* when its latest SUBSCRIBE went */
+    int64_t heard_ms;   /* and its latest NOTIFY came */
+    uint32_t granted_s; /* the least duration told since that SUBSCRIBE, or 0; it is not saved */
     uint64_t change;
 
     struct {
@@ -121,6 +122,7 @@ struct subscription {
         struct text call; /* its id */
         struct text target_dialog;
         uint64_t last_document; /* a digest */
+        uint32_t fresh_cseq;    /* no NOTIFY from this one on has had a document; 0 after loading */
     } location;
 };
 
