@@ -96,6 +96,18 @@ static bool is_substitute(const struct exchange *exchange, const emcsip_lost_ent
     return !text_is(exchange->service, entry->service);
 }
 
+/* 5.1: a client replaces a mapping by a newer one with the same id, and districts share URIs. */
+static struct text source_id_of(struct arena *arena, const emcsip_lost_entry *entry)
+{
+    const char *const parts[] = {entry->service, entry->uri, entry->display_name,
+                                 entry->service_number};
+    uint64_t digest = 0;
+
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        digest = hash_digest(digest, text_of(parts[i]));
+    return text_from_hex(arena, digest);
+}
+
 /* Clause 5. The display name is optional, but Kamailio's lost module crashes without one. */
 static void add_mapping(struct exchange *exchange, const emcsip_lost_entry *entry)
 {
@@ -108,8 +120,7 @@ static void add_mapping(struct exchange *exchange, const emcsip_lost_entry *entr
     BUFFER_ADD(out, TEXT("<mapping expires=\""), date_for_xml(arena, expiry_of(exchange, entry)),
                TEXT("\" lastUpdated=\""), date_for_xml(arena, updated_ms), TEXT("\""));
     add_source(exchange);
-    BUFFER_ADD(out, TEXT(" sourceId=\""),
-               text_from_hex(arena, hash_digest(hash_digest(0, text_of(entry->service)), uri)),
+    BUFFER_ADD(out, TEXT(" sourceId=\""), source_id_of(arena, entry),
                TEXT("\">\r\n<displayName xml:lang=\"und\">"));
     xml_add_escaped(out, name.length ? name : uri);
     buffer_add(out, TEXT("</displayName>\r\n<service>"));

@@ -26,6 +26,8 @@ TEST(harmless_differences_pass_in_silence)
         ONLY(POLYGON("[[0,0],[0,1],[1,1],[1,0],[0,0]]")),
         ONLY(POLYGON("[[0,0,5],[1,0,5,9],[1,1,6.5],[1,1,7],[0,1,null],[0,0,5]]")),
         ONLY("{'type':'GeometryCollection','geometries':[" UNIT "]}"),
+        ONLY("{'type':'GeometryCollection','geometries':[{'type':'GeometryCollection','geometries':"
+             "[]},{'type':'GeometryCollection','geometries':[" UNIT "]}]}"),
         "\xEF\xBB\xBF\r\n " ONLY(UNIT) "\r\n",
         FEATURE("a", UNIT),
         "{'bbox':[0,0,1,1],'count':1,'features':[" FEATURE("a", UNIT) "],'n':2}",

@@ -137,6 +137,30 @@ TEST(an_address_is_never_said_to_be_valid)
                  "locationValidation");
 }
 
+static unsigned long long source_id(void)
+{
+    static const char name[] = " sourceId=\"";
+    const char *attribute = strstr(post(FIND(HERE SERVICE("sos"))), name);
+
+    assert_true(attribute != NULL);
+    return attribute ? strtoull(attribute + strlen(name), NULL, 16) : 0;
+}
+
+TEST(different_mappings_to_one_uri_have_different_ids)
+{
+    start();
+    entries[0].display_name = "North";
+    const unsigned long long north = source_id();
+
+    entries[0].last_updated_ms = NOW_MS - 1000;
+    assert_true(source_id() == north);
+    entries[0].service_number = "112";
+    assert_true(source_id() != north);
+    entries[0].service_number = NULL;
+    entries[0].display_name = "South";
+    assert_true(source_id() != north);
+}
+
 TEST(the_path_is_carried_on_and_a_loop_is_seen)
 {
     start();
@@ -326,6 +350,7 @@ int main(void)
         cmocka_unit_test(a_substitute_and_a_default_come_with_their_warnings),
         cmocka_unit_test(the_first_location_that_is_understood_counts),
         cmocka_unit_test(an_address_is_never_said_to_be_valid),
+        cmocka_unit_test(different_mappings_to_one_uri_have_different_ids),
         cmocka_unit_test(the_path_is_carried_on_and_a_loop_is_seen),
         cmocka_unit_test(lists_give_one_level),
         cmocka_unit_test(a_bad_request_gets_the_protocols_own_error),

@@ -144,12 +144,22 @@ emcsip_status geometry_read(struct boundary *boundary, json_t *geometry)
         return EMCSIP_OK;
     }
 
-    const json_t *parts = json_member(geometry, "geometries");
-    emcsip_status status = crs_check(boundary->loader, json_member(geometry, "crs"));
+    /* Collections may nest (RFC 7946 3.1.8), so their members join a queue. */
+    json_t **queue = NULL;
+    size_t count = 0;
+    emcsip_status status = EMCSIP_OK;
 
-    if (status == EMCSIP_OK && !json_is_array(parts))
-        return read_part(boundary, geometry);
-    for (size_t i = 0; i < json_array_size(parts) && status == EMCSIP_OK; i++)
-        status = read_part(boundary, json_array_get(parts, i));
+    ARENA_APPEND(boundary->arena, queue, count, geometry);
+    for (size_t next = 0; next < count && status == EMCSIP_OK; next++) {
+        const json_t *parts = json_member(queue[next], "geometries");
+
+        status = crs_check(boundary->loader, json_member(queue[next], "crs"));
+        if (status == EMCSIP_OK && !json_is_array(parts))
+            status = read_part(boundary, queue[next]);
+        for (size_t i = 0; i < json_array_size(parts); i++) {
+            json_t *part = json_array_get(parts, i);
+            ARENA_APPEND(boundary->arena, queue, count, part);
+        }
+    }
     return status;
 }
