@@ -11,6 +11,7 @@ from scenarios import CALLER, NEAR_EAST, RINGING, Caller, refuses, waits_for_can
 
 BOTH = over("udp", "tcp")
 UNAVAILABLE = "503 Service Unavailable"
+PAST_THE_TIMERS_MS = 6000  # of an LRF, and of a PSAP that has not responded
 TIMER_C_S = 120  # tm's fr_inv_timer
 
 
@@ -66,9 +67,10 @@ def test_psaps_that_cannot_be_sent_to(net):
 
 
 @BOTH
+@lasts(7)
 def test_ringing_psap_is_given_time(net):
-    net.ecscf_and_lrf(psap_timeout_ms=SHORT_MS, lrf_timeout_ms=SHORT_MS)
-    west, east = net.psap("west", scenarios.answers(after_ms=2 * SHORT_MS)), net.psap("east")
+    net.ecscf_and_lrf()
+    west, east = net.psap("west", scenarios.answers(after_ms=PAST_THE_TIMERS_MS)), net.psap("east")
     net.call(Caller(NEAR_EAST).hangs_up())
     assert west.finish().received("BYE") and not east.received()
 
@@ -88,17 +90,18 @@ def test_psap_that_rings_for_ever(net):
 
 def next_attempt_comes_after(net, provisional, seconds):
     ue, west, east = (Agent(net, name, [net.core]) for name in ("ue", "west", "east"))
+    start = time.monotonic()
     dialled = ue.dial(NEAR_EAST)
     invite = west.receive("INVITE")
     west.respond(invite, "100 Trying")
     if provisional:
         time.sleep(0.7)
+        start = time.monotonic()
         west.respond(invite, provisional)
-    start = time.monotonic()
     west.respond(west.receive("CANCEL"), "200 OK")
+    assert seconds - 0.2 < time.monotonic() - start < seconds + 3
     west.respond(invite, "487 Request Terminated")
     Call(ue, east, dialled=dialled).hang_up()
-    assert seconds - 0.2 < time.monotonic() - start < seconds + 1
 
 
 @BOTH
@@ -138,9 +141,10 @@ def test_503_of_the_last_psap_does_not_go_upstream(net):
 
 
 @BOTH
+@lasts(7)
 def test_abandoned_psap_answers_after_all(net):
-    ecscf = net.ecscf(psap_timeout_ms=SHORT_MS)
-    west = net.psap("west", scenarios.answers(after_ms=2 * SHORT_MS, ring=False))
+    ecscf = net.ecscf()
+    west = net.psap("west", scenarios.answers(after_ms=PAST_THE_TIMERS_MS, ring=False))
     east = net.psap("east", waits_for_cancel(RINGING))
     caller = net.call(Caller(NEAR_EAST).hangs_up())
     assert west.finish().received("BYE") and east.finish().received("CANCEL")

@@ -9,13 +9,20 @@ from lab import wait_until
 from runner import Skipped, lasts
 from scenarios import IN_EAST, IN_FAR, IN_WEST, LATITUDE, NEAR_EAST
 
-AT_ONCE_S = 0.9  # less than any timer
-
 
 def timed_call(ue, psap, longitude):
     start = time.monotonic()
     Call(ue, psap, longitude).hang_up()
     return time.monotonic() - start
+
+
+def tried(ecscf, ue, psap, longitude):
+    """Makes a call, and gives the names of all that were asked to take it."""
+    call = Call(ue, psap, longitude)
+    call.hang_up()
+    [line] = wait_until(lambda: [line for line in ecscf.call_lines()
+                                 if line["call_id"] == call.call_id], "the call's line")
+    return [attempt["to"].removeprefix("sip:").split("@")[0] for attempt in line["attempts"]]
 
 
 def down(ecscf):
@@ -30,13 +37,13 @@ def test_dead_psap_is_tried_last_and_probed(net):
     west.receive("INVITE")
     assert down(ecscf) == [net.uri("west")]
     ecscf.await_log(f"gave up on {net.uri('west')}: no_response")
-    assert timed_call(ue, east, NEAR_EAST) < AT_ONCE_S and not west.heard("INVITE")
+    assert tried(ecscf, ue, east, NEAR_EAST) == ["east"] and not west.heard("INVITE")
 
     probe = west.receive("OPTIONS")
     assert down(ecscf)
     west.respond(probe, "200 OK")
     wait_until(lambda: not down(ecscf), "the west to be up")
-    assert timed_call(ue, west, NEAR_EAST) < AT_ONCE_S and not default.heard()
+    assert tried(ecscf, ue, west, NEAR_EAST) == ["west"] and not default.heard()
 
 
 @lasts(5)
@@ -56,7 +63,7 @@ def test_dead_lrf_is_passed_by_and_probed(net):
     ecscf = net.ecscf(lrf=net.uri("lrf"))
     ue, west = Agent(net, "ue"), Agent(net, "west")
     assert timed_call(ue, west, IN_WEST) > 1.5
-    assert timed_call(ue, west, IN_WEST) < AT_ONCE_S and down(ecscf) == [net.uri("lrf")]
+    assert tried(ecscf, ue, west, IN_WEST) == ["west"] and down(ecscf) == [net.uri("lrf")]
     net.lrf()
     wait_until(lambda: not down(ecscf), "the LRF to be up")
     assert Call(ue, west).reference.startswith("tel:+431555")
@@ -74,9 +81,9 @@ def test_name_whose_server_is_silent(net):
         net.write_map(west="sip:west@psap.invalid:5060")
         ecscf = net.ecscf(launcher=launcher)
         ue, east = Agent(net, "ue"), Agent(net, "east")
-        assert 0.9 < timed_call(ue, east, NEAR_EAST) < 2.9
+        assert 0.9 < timed_call(ue, east, NEAR_EAST) < 4.9  # libc would wait 5 s, twice
         assert b"\4psap\7invalid" in server.recv(512, socket.MSG_DONTWAIT)
-        assert timed_call(ue, east, NEAR_EAST) < AT_ONCE_S
+        assert tried(ecscf, ue, east, NEAR_EAST) == ["east"]
         assert down(ecscf) == ["sip:west@psap.invalid:5060"]
 
 
@@ -139,4 +146,4 @@ def test_request_that_cannot_be_sent_is_not_held_against_the_psap(net):
     ue = Agent(net, "ue")
     ue.dial(identity='tel:"')
     ecscf.await_log("has a broken header")
-    assert not down(ecscf) and timed_call(ue, Agent(net, "west"), IN_WEST) < AT_ONCE_S
+    assert not down(ecscf) and tried(ecscf, ue, Agent(net, "west"), IN_WEST) == ["west"]

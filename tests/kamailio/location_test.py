@@ -8,6 +8,7 @@ import time
 import scenarios
 from agents import SDP, Agent, Call, serving
 from lab import EXAMPLES, wait_until
+from runner import alone
 from scenarios import IN_EAST, IN_WEST, NEAR_EAST, Caller
 
 LOOKUPS = {"WITH_LOOKUPS": 1}
@@ -142,10 +143,12 @@ def slow_servers_delay_only_their_own_calls(net, start):
     assert {path for path, _ in server.asked} == {"/silent", "/dripping"}
 
 
+@alone
 def test_slow_location_servers_by_policy(net):
     slow_servers_delay_only_their_own_calls(net, locating_by_policy)
 
 
+@alone
 def test_slow_location_servers_by_locate_cfg(net):
     slow_servers_delay_only_their_own_calls(net, locating_by_script)
 

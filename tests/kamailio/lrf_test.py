@@ -107,7 +107,7 @@ def test_a_callback_reaches_the_caller_while_the_reference_is_theirs(net):
     lrf.await_counter("references_in_use", 0)
     west.start("lrf", uri=call.reference)
     west.receive("SIP/2.0 404")
-    assert lrf.counter("references_in_use") == 0 and not caller.waiting[1:]
+    assert lrf.counter("references_in_use") == 0 and not caller.heard("INVITE")
 
 
 def test_a_listed_psap_may_call_back_but_takes_no_reference(net):

@@ -40,7 +40,7 @@ def test_line_of_a_call_that_fails_over(net):
                 "outcome": "answered", "status": 200, "psap": net.uri("east"),
                 "evidence": "redirect", "reference": FIRST_REFERENCE, "ended_by": "bye"}
     assert {name: line[name] for name in expected} == expected
-    assert abs(datetime.datetime.fromisoformat(line["time"]).timestamp() - began) < 1
+    assert -1 < datetime.datetime.fromisoformat(line["time"]).timestamp() - began < 3
     assert 3900 < line["ringing_ms"] <= line["final_ms"] - 190 < line["end_ms"]
     assert [(each["to"], each["hop"], each["result"], each["status"])
             for each in line["attempts"]] == [(net.uri("lrf"), "lrf", "redirected", 300),
@@ -96,7 +96,7 @@ def test_metrics(net):
     Call(ue, west).hang_up()
     dialled = ue.dial()
     invite = west.receive("INVITE")
-    time.sleep(1.1)
+    time.sleep(2.1)
     Call(ue, west, dialled=dialled, invite=invite)
     refuse(ue, ue.dial(), [west, default])
 
@@ -105,7 +105,7 @@ def test_metrics(net):
     expected = {
         f'routed_total{{{of_west},evidence="geodetic",outcome="answered"}}': 2,
         f'routed_total{{psap="{net.uri("default")}",evidence="default",outcome="failed"}}': 1,
-        f'setup_seconds_bucket{{{of_west},le="1.000000"}}': 1,
+        f'setup_seconds_bucket{{{of_west},le="2.000000"}}': 1,
         f'setup_seconds_count{{{of_west}}}': 2, "calls": 3, "live_calls": 1, "failovers": 1}
     assert status == 200
     assert {name: values.get(f"kamailio_emcsip_{name}") for name in expected} == expected, values

@@ -120,7 +120,7 @@ def restart_ecscf(net, subscribe):
         await_held(lrf, calls)
         saved = net.folder / "ecscf.calls"
         wait_until(lambda: calls[-1].call_id.encode() in saved.read_bytes(), "the journal")
-        time.sleep(0.2)  # the SUBSCRIBE has that Call-ID too, and comes before the answer
+        time.sleep(1)  # the SUBSCRIBE has that Call-ID too, and comes before the answer
         getattr(ecscf, end)()
         ecscf = start_ecscf()
         assert ecscf.counter("live_calls") == len(calls)

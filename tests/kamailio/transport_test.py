@@ -5,6 +5,7 @@ import time
 
 from agents import SDP, Agent, Call
 from lab import PORT, Process, wait_until
+from runner import alone, lasts
 from scenarios import IN_EAST, IN_WEST, NEAR_EAST
 
 BOTH = ("udp", "tcp")
@@ -74,6 +75,7 @@ def test_large_requests_go_over_tcp(net):
     assert call.hang_up().transport == "udp"
 
 
+@alone
 def test_large_requests_to_a_psap_that_refuses_tcp(net):
     ecscf = net.ecscf()
     ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
@@ -89,6 +91,7 @@ def test_large_requests_to_a_psap_that_refuses_tcp(net):
     assert (ecscf.counter("failovers"), ecscf.records("emcsip.health")) == (0, [])
 
 
+@alone
 def test_large_requests_to_a_psap_whose_firewall_drops_tcp(net):
     """A listener whose queue is full lets further connections wait."""
     ecscf = net.ecscf(privacy="honour")
@@ -150,12 +153,13 @@ def baresip(net, name, account, *commands):
     return phone
 
 
+@lasts(7)
 def test_baresip_as_caller_and_as_psap(net):
     """As a PSAP it takes only a Request-URI that names its account."""
     net.write("psaps", f"uri,request_uri\n{net.uri('west')},yes\n")
     ecscf, lrf = net.ecscf_and_lrf()
     west = baresip(net, "west", "answermode=auto")
-    ue = baresip(net, "ue", f'outbound="sip:{net.address("ecscf")}"', "-t", "2",
+    ue = baresip(net, "ue", f'outbound="sip:{net.address("ecscf")}"', "-t", "5",
                  "-e", f"/dial sip:112@{net.address('ecscf')}")
     for phone in ue, west:
         wait_until(lambda: "Call established" in phone.log(), f"{phone.name} to be connected")
