@@ -60,7 +60,9 @@ int main(void)
         emcsip_policy_check(policy, EMCSIP_ROLE_ECSCF, NULL) || emcsip_call_new(NULL, &call) ||
         !(out = route(policy, call, in)) || osip_message_to_str(out, &text, &size);
 
-    if (!failed)
+    if (failed)
+        (void)fputs("cannot route the request\n", stderr);
+    else
         (void)fwrite(text, 1, size, stdout);
     osip_free(text);
     osip_message_free(out);

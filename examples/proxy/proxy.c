@@ -310,6 +310,9 @@ static void on_response(osip_transaction_t *client, osip_message_t *sip)
 
         branch->progress = sip->status_code < 200 ? PROCEEDING : FINAL;
         cancel_if_due(branch);
+        /* RFC 3261 16.7 step 2: a PSAP that queues the caller keeps the attempt alive. */
+        if (sip->status_code > 100 && branch->progress == PROCEEDING && branch->fate == WANTED)
+            exchange->timer_c_ms = now_ms() + TIMER_C_MS;
         if (emcsip_ecscf_response(policy, &host, exchange->call->state, exchange->request, response,
                                   &result) == EMCSIP_OK)
             act(exchange, result, response, sip);
