@@ -93,8 +93,7 @@ static enum wish wish_of(const emcsip_control_request *request)
     return text_is(text_of(request->datatype), "eCall.MSD") ? WANTS_MSD : WANTS_OTHER_DATA;
 }
 
-/* 5.1.6.11.3. What cannot be done is refused in an INFO of our own, so this one still gets 200. Of
- * several requests, the one for an MSD is served. */
+/* 5.1.6.11.3. What cannot be done is refused in an INFO of our own, so this one still gets 200. */
 struct outcome accept_data_request(struct ue_run *run)
 {
     const struct sip *info = &run->received->sip;
@@ -107,24 +106,26 @@ struct outcome accept_data_request(struct ue_run *run)
     const struct ecall ecall = ecall_read(run->base.arena, info, &run->base.warnings);
     if (!ecall.control)
         return answer_info(run, 400, "the INFO has no control block that can be read");
-    for (size_t i = 0; i < ecall.control->request_count && run->wish != WANTS_MSD; i++) {
+    for (size_t i = 0; i < ecall.control->request_count && run->wish != WANTS_MSD; i++)
         run->wish = wish_of(ecall.control->requests[i]);
-        run->wished_action = text_of(ecall.control->requests[i]->action);
-    }
-    run->wish_id = ecall.control_part->id;
+    run->control = ecall.control;
+    run->control_id = ecall.control_part->id;
     return answer_info(run, 200,
                        run->wish == WANTS_MSD ? "the PSAP asks for a fresh MSD"
                                               : "the PSAP asks for no MSD");
 }
 
+/* A refusal joins the INFO that has the MSD, if there is one. */
 static void send_in_info(struct ue_run *run, struct text content, const char *type,
                          const char *purpose)
 {
     struct draft *draft = &run->base.draft;
 
-    start_in_dialog(run, "INFO");
-    set_access_network(run);
-    draft_append(draft, H_INFO_PACKAGE, TEXT(MSD_PURPOSE));
+    if (!run->has_sent_msd) {
+        start_in_dialog(run, "INFO");
+        set_access_network(run);
+        draft_append(draft, H_INFO_PACKAGE, TEXT(MSD_PURPOSE));
+    }
     attach(run,
            (struct part){.content = content,
                          .content_type = text_of(type),
@@ -143,27 +144,44 @@ struct outcome send_msd(struct ue_run *run)
     if (!msd.length)
         return skipped("the vehicle has no MSD to send");
     send_in_info(run, msd, EMCSIP_MSD_TYPE, MSD_PURPOSE);
-    run->wish = NO_WISH;
+    run->has_sent_msd = true;
     return applied("the INFO has a fresh MSD");
 }
 
-/* 5.1.6.11.3 item 2, with the reasons of RFC 8147 14.8.2. */
+/* RFC 8147 9.1.1.2: a result for each request that no data answers, with a reason of 14.8.2. */
+static emcsip_control_ack refusals(struct ue_run *run)
+{
+    static const char *const reasons[] = {[WANTS_MSD] = "unable",
+                                          [WANTS_OTHER_DATA] = "data-unsupported",
+                                          [WANTS_OTHER_ACTION] = "unsupported"};
+    struct arena *arena = run->base.arena;
+    const emcsip_action_result **results = NULL;
+    emcsip_control_ack ack = {.size = sizeof ack, .ref = run_keep(&run->base, run->control_id)};
+
+    for (size_t i = 0; i < run->control->request_count; i++) {
+        const emcsip_control_request *request = run->control->requests[i];
+        const enum wish wish = wish_of(request);
+        const emcsip_action_result refusal = {
+            .size = sizeof refusal, .action = request->action, .reason = reasons[wish]};
+
+        if (wish != WANTS_MSD || !run->has_sent_msd)
+            ARENA_APPEND(arena, results, ack.result_count,
+                         arena_duplicate(arena, &refusal, sizeof refusal));
+    }
+    ack.results = results;
+    return ack;
+}
+
+/* 5.1.6.11.3 item 2. */
 struct outcome refuse_data_request(struct ue_run *run)
 {
     if (run->wish == NO_WISH || run->wish == WANTS_LOCATION)
+        return skipped("no eCall request was accepted");
+
+    const emcsip_control_ack ack = refusals(run);
+    if (ack.result_count == 0)
         return skipped("there is no request left to refuse");
 
-    const emcsip_action_result refusal = {.size = sizeof refusal,
-                                          .action = run_keep(&run->base, run->wished_action),
-                                          .reason = run->wish == WANTS_MSD ? "unable"
-                                                    : run->wish == WANTS_OTHER_DATA
-                                                        ? "data-unsupported"
-                                                        : "unsupported"};
-    const emcsip_action_result *const results[] = {&refusal};
-    const emcsip_control_ack ack = {.size = sizeof ack,
-                                    .ref = run_keep(&run->base, run->wish_id),
-                                    .results = results,
-                                    .result_count = 1};
     const emcsip_control_ack *const acks[] = {&ack};
     const emcsip_control control = {.size = sizeof control, .acks = acks, .ack_count = 1};
     struct buffer xml = buffer_in(run->base.arena);

@@ -23,8 +23,9 @@ struct ue_run {
     emcsip_keepalive *keepalive;
     emcsip_ue_advice *advice;
     enum wish wish;
-    struct text wished_action; /* of an eCall's request, and the Content-ID of its part */
-    struct text wish_id;
+    const emcsip_control *control; /* an eCall's requests, and the Content-ID of their part */
+    struct text control_id;
+    bool has_sent_msd;
 };
 
 typedef struct outcome ue_step(struct ue_run *run);

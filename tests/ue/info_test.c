@@ -136,8 +136,7 @@ CASE(a_request_for_an_msd_gets_a_fresh_one)
 
     session.msd = &msd;
     establish(&session, 200);
-    const emcsip_message *info =
-        data_request(&session, "<request action='honk'/>" FOR_MSD "<request action='lamp'/>");
+    const emcsip_message *info = data_request(&session, FOR_MSD);
     assert_int_equal(answer_to(&session, info), 200);
     assert_string_equal(body(), "");
     assert_true(rig.result->advice->send_follow_up);
@@ -185,6 +184,33 @@ CASE(a_request_that_cannot_be_met_is_refused_with_a_reason)
     }
     const char *xml = emcsip_message_part(answer, EMCSIP_CONTROL_TYPE, 0, &size);
     assert_valid(xml, size, CONTROL_SCHEMA);
+}
+
+CASE(each_of_several_requests_is_met_or_refused)
+{
+    emcsip_ue_session session = session_with(EMCSIP_REGISTRATION_EMERGENCY);
+    const emcsip_msd msd = crash();
+
+    session.msd = &msd;
+    establish(&session, 200);
+    const emcsip_message *info =
+        data_request(&session, "<request action='honk'/>" FOR_MSD "<request action='lamp'/>");
+
+    follow_up(&session, info);
+    assert_header("Info-Package", MSD_PACKAGE);
+    assert_header("Content-Disposition", "Info-Package");
+    const emcsip_facts *facts = facts_of(sent());
+    assert_string_equal(facts->msd->vin, msd.vin);
+    assert_int_equal(facts->control->acks[0]->result_count, 2);
+    assert_string_equal(facts->control->acks[0]->results[0]->action, "honk");
+    assert_string_equal(facts->control->acks[0]->results[1]->action, "lamp");
+
+    session.msd = NULL;
+    follow_up(&session, info);
+    facts = facts_of(sent());
+    assert_null(facts->msd);
+    assert_int_equal(facts->control->acks[0]->result_count, 3);
+    assert_string_equal(facts->control->acks[0]->results[1]->reason, "unable");
 }
 
 CASE(an_info_that_is_not_for_this_call_gets_nothing)
