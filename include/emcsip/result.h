@@ -45,7 +45,8 @@ typedef enum emcsip_edit_kind {
     EMCSIP_EDIT_URI,            /* the Request-URI */
     EMCSIP_EDIT_HEADER,         /* a whole header line, with its line end */
     EMCSIP_EDIT_CONTENT_LENGTH, /* the same, kept apart for stacks that set it themselves */
-    EMCSIP_EDIT_BODY
+    EMCSIP_EDIT_BODY,
+    EMCSIP_EDIT_REASON /* a response's reason phrase */
 } emcsip_edit_kind;
 
 /* Replace `removed` bytes at `offset` of emcsip_message_bytes() with `text`. */
@@ -103,7 +104,9 @@ typedef struct emcsip_result {
      * parameter `emc` in its Record-Route or Route entry. Lower-case letters and digits.
      * Of a stray response: NULL unless a call or a good token bears it out. */
     const char *token;
-    bool is_last_attempt; /* of the E-CSCF's FORWARD: nobody is left to try after this one */
+    /* Of the E-CSCF's FORWARD: nobody is left to try after this one, or only peers that are down.
+     * Its failure may still lead to another attempt. */
+    bool is_last_attempt;
     const struct emcsip_ue_advice *advice; /* ue.h */
 } emcsip_result;
 

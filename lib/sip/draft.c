@@ -65,10 +65,13 @@ static const char *reason_phrase(int status)
         int status;
         const char *phrase;
     } phrases[] = {
+        {180, "Ringing"},
         {183, "Session Progress"},
         {300, "Multiple Choices"},
         {400, "Bad Request"},
         {403, "Forbidden"},
+        {404, "Not Found"},
+        {405, "Method Not Allowed"},
         {406, "Not Acceptable"},
         {408, "Request Timeout"},
         {415, "Unsupported Media Type"},
@@ -77,10 +80,15 @@ static const char *reason_phrase(int status)
         {480, "Temporarily Unavailable"},
         {481, "Call/Transaction Does Not Exist"},
         {482, "Loop Detected"},
+        {486, "Busy Here"},
         {487, "Request Terminated"},
+        {488, "Not Acceptable Here"},
         {489, "Bad Event"},
+        {491, "Request Pending"},
         {500, "Server Internal Error"},
+        {501, "Not Implemented"},
         {513, "Message Too Large"},
+        {603, "Decline"},
     };
 
     for (size_t i = 0; i < COUNT_OF(phrases); i++)
@@ -118,8 +126,19 @@ void draft_set_uri(struct draft *draft, struct text uri)
     if (draft->muted || text_equal(uri, draft->sip.uri))
         return;
     draft->sip.uri = on_one_line(draft->arena, uri);
-    draft->uri_edited = true;
-    draft->uri_step = draft->step;
+    draft->start_edited = true;
+    draft->start_step = draft->step;
+}
+
+void draft_reset_reason(struct draft *draft)
+{
+    const struct text usual = text_of(reason_phrase(draft->sip.status));
+
+    if (draft->muted || !draft->sip.reason.length || text_equal(usual, draft->sip.reason))
+        return;
+    draft->sip.reason = usual;
+    draft->start_edited = true;
+    draft->start_step = draft->step;
 }
 
 static bool is_kin(const struct field *field, enum header header)

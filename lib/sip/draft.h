@@ -17,9 +17,9 @@ struct draft {
     const emcsip_message *source; /* NULL if it is built afresh */
     const char *step;             /* to whom edits are credited */
     bool muted;                   /* edits are dropped */
-    bool uri_edited;
+    bool start_edited;            /* the Request-URI, or the reason phrase */
     bool body_edited;
-    const char *uri_step;
+    const char *start_step;
     const char *body_step;
 };
 
@@ -30,6 +30,9 @@ void draft_request(struct draft *draft, const char *method, struct text uri);
 void draft_response(struct draft *draft, const struct sip *request, int status, struct text tag);
 
 void draft_set_uri(struct draft *draft, struct text uri);
+
+/* Gives a response the usual phrase for its status, in place of one that it has. */
+void draft_reset_reason(struct draft *draft);
 
 /* Add a line: above the header's others, or below them. */
 void draft_prepend(struct draft *draft, enum header header, struct text value);

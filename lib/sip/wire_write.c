@@ -98,8 +98,11 @@ static void record_edits(struct draft *draft, struct edit_list *edits)
 
     record(&recorder, EMCSIP_EDIT_HEADER, NULL,
            text_between(source->bytes.at, source->start_line.at), NO_TEXT);
-    if (draft->uri_edited)
-        record(&recorder, EMCSIP_EDIT_URI, draft->uri_step, source->sip.uri, draft->sip.uri);
+    if (draft->start_edited && draft->sip.status)
+        record(&recorder, EMCSIP_EDIT_REASON, draft->start_step, source->sip.reason,
+               draft->sip.reason);
+    else if (draft->start_edited)
+        record(&recorder, EMCSIP_EDIT_URI, draft->start_step, source->sip.uri, draft->sip.uri);
     end_line(&recorder, source->start_line);
     record_fields(&recorder);
     end_line(&recorder, source->blank_line);

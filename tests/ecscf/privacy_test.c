@@ -103,6 +103,29 @@ CASE(privacy_lasts_for_the_dialog)
     assert_header("From", anonymous);
 }
 
+CASE(a_reason_phrase_does_not_give_the_caller_away)
+{
+    static const char *const rows[][3] = {{"id", "486 alice is busy", "486 Busy Here"},
+                                          {"id", "200 Call 303 555 0142", "200 OK"},
+                                          {"id", "499 At 48.20001,16.30002", "499 Failure"},
+                                          {"id", "486 Besetzt", "486 Besetzt"},
+                                          {"user", "603 Mira declines", "603 Decline"}};
+    const emcsip_message *info = in_dialog("INFO", false, "");
+
+    set("ecscf.privacy=honour");
+    EACH (rows, i) {
+        const char *usual = emcsip_message_bytes(response_to(info, 200, "", ""), &(size_t){0});
+        const char *bytes = format("SIP/2.0 %s%s", rows[i][1], strchr(usual, '\r'));
+
+        new_call();
+        route(invite(format("Privacy: %s\n", rows[i][0])));
+        respond(200, "Contact: <sip:desk@p>\n");
+        relay(info, wire(bytes, strlen(bytes)));
+        assert_string_equal(first_line(), format("SIP/2.0 %s", rows[i][2]));
+    }
+    assert_int_equal(rig.result->edits[0].kind, EMCSIP_EDIT_REASON);
+}
+
 CASE(a_request_within_a_forgotten_dialog_may_ask_for_itself)
 {
     set("ecscf.privacy=honour");

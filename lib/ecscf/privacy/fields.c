@@ -141,6 +141,19 @@ void screen_request_uri(const struct screen *screen)
         draft_set_uri(screen->draft, uri);
 }
 
+static bool may_free_text_go_on(const struct screen *screen, struct text text)
+{
+    return !screen->asked->user && !may_give_away(screen, text);
+}
+
+void screen_reason_phrase(const struct screen *screen)
+{
+    const struct sip *sip = &screen->draft->sip;
+
+    if (sip->status && !may_free_text_go_on(screen, sip->reason))
+        draft_reset_reason(screen->draft);
+}
+
 /* The tag identifies the dialog. The caller's own field is withhold()'s to make anonymous. */
 static struct text screened_party(const struct screen *screen, const struct field *field)
 {
@@ -263,7 +276,7 @@ static struct text screened_field(const struct screen *screen, const struct fiel
     case ASSERTED:
         return screen->asked->identity ? NO_TEXT : field->value;
     case FREE_TEXT:
-        return screen->asked->user || may_give_away(screen, field->value) ? NO_TEXT : field->value;
+        return may_free_text_go_on(screen, field->value) ? field->value : NO_TEXT;
     case LIST:
     case CONTACT:
     case CALL_INFO:

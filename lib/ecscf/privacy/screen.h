@@ -36,6 +36,7 @@ bool holds_location_data(struct arena *arena, struct text text);
 /* fields.c. The parts come first, since a Call-Info value goes with the part that it names. */
 void screen_fields(const struct screen *screen);
 void screen_request_uri(const struct screen *screen);
+void screen_reason_phrase(const struct screen *screen);
 
 /* A value with only its flags and the parameters in `allowed`, a list with commas. */
 struct text screened_value(const struct screen *screen, struct text value, const char *allowed);

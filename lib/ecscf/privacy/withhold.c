@@ -37,6 +37,7 @@ void withhold(struct draft *draft, const struct withholding *withholding)
         make_anonymous(draft, withholding->callers_field);
     screen_fields(&screen);
     screen_request_uri(&screen);
+    screen_reason_phrase(&screen);
 }
 
 bool restore_target(struct draft *draft, struct text contact_uri)
