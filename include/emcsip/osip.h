@@ -5,8 +5,8 @@
  *     emcsip_result_apply(result, request, sip);
  *
  * `request` is still the request as it was received, which the call's responses will need. */
-#ifndef EMCOSIP_BRIDGE_H
-#define EMCOSIP_BRIDGE_H
+#ifndef EMCSIP_OSIP_H
+#define EMCSIP_OSIP_H
 
 #include <emcsip/result.h>
 
