@@ -70,7 +70,7 @@ enum progress { HEARD_NOTHING, HEARD_TRYING, HEARD_RINGING };
 struct attempt {
     struct target target;
     emcsip_hop hop;
-    bool is_last; /* nobody was left to try after it */
+    bool is_last; /* nobody was left to try after it, or only peers that were down */
 
     /* What was added for it. */
     struct text reference;

@@ -73,8 +73,7 @@ void move_dialog(struct dialog_state *dialog, emcsip_dialog_state state, enum di
     dialog->state = state;
     dialog->event = event;
     dialog->code = (uint32_t)code;
-    if (state == EMCSIP_DIALOG_TERMINATED)
-        dialog->ended_ms = now_ms;
+    dialog->ended_ms = state == EMCSIP_DIALOG_TERMINATED ? now_ms : 0;
 }
 
 static void move_to(struct ecscf_run *run, emcsip_dialog_state state, enum dialog_event event,
@@ -193,6 +192,20 @@ static void follow_in_dialog(struct ecscf_run *run, const struct sip *sent)
         move_to(run, EMCSIP_DIALOG_CONFIRMED, DIALOG_EVENT_NONE, 200);
 }
 
+/* RFC 3261 16.7 has a 2xx relayed even after a final response, and it makes a dialog like any
+ * other. A session that the E-CSCF has released, and whose dialog has therefore had no BYE, stays
+ * over. */
+static bool is_answered_anew(const struct ecscf_run *run)
+{
+    const struct call *call = &run->call;
+    const struct sip *sent = &run->base.draft.sip;
+    const struct psap_dialog *psap = live_psap_dialog(call);
+
+    return !run->in_dialog && call->request.is_invite && sent->status / 100 == 2 &&
+           (!psap || psap->has_ended) && call->dialog.psap_count < MOST_PSAP_DIALOGS &&
+           !dialog_with(call, sip_tag(sent, H_TO));
+}
+
 static struct outcome follow_dialog(struct ecscf_run *run)
 {
     struct call *call = &run->call;
@@ -201,7 +214,7 @@ static struct outcome follow_dialog(struct ecscf_run *run)
     const emcsip_dialog_state before = call->dialog.state;
 
     if (action == EMCSIP_ACTION_NONE || action == EMCSIP_ACTION_FETCH || !has_begun(call) ||
-        run->is_stateless || before == EMCSIP_DIALOG_TERMINATED)
+        run->is_stateless || (before == EMCSIP_DIALOG_TERMINATED && !is_answered_anew(run)))
         return skipped(call->search.cancelled && !is_settled(call)
                            ? "the caller has cancelled; no further attempt is made"
                            : "nothing is sent, or there is no dialog");

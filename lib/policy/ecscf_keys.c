@@ -139,6 +139,8 @@ static const char *conflict(const emcsip_policy *policy)
         return "ecscf.second_lrf needs ecscf.lrf";
     if (!policy->ecscf.provider.name.length != !policy->ecscf.provider.contact.length)
         return "ecscf.provider_name and ecscf.provider_contact need each other";
+    if (!policy->ecscf.provider.id.length != !policy->ecscf.provider.id_series.length)
+        return "ecscf.provider_id and ecscf.provider_id_series need each other";
     if (uri_is_set(&policy->ecscf.eatf) && !uri_is_set(&policy->ecscf.eatf_return_uri))
         return "ecscf.eatf needs ecscf.eatf_return_uri";
     if (uri_equal(&policy->ecscf.uri, &policy->ecscf.eatf_return_uri))

@@ -123,6 +123,35 @@ CASE(a_call_that_two_psaps_answered_ends_with_the_second_bye)
     assert_int_equal(emcsip_call_state(rig.call), EMCSIP_DIALOG_TERMINATED);
 }
 
+CASE(an_answer_after_the_failure_confirms_the_call_until_its_bye)
+{
+    rig.psaps[0] = "sip:a@p";
+    route(invite(IMEI_CONTACT));
+    time_out();
+    respond(486, "");
+    assert_state(TERMINATED);
+
+    rig.host.attempt = 1;
+    respond(180, "");
+    assert_state(TERMINATED);
+    respond(200, "Contact: <sip:desk@p>\n");
+    assert_action(RELAY);
+    assert_text(rig.result->psap, "sip:a@p");
+    reload_call();
+    assert_state(CONFIRMED);
+    route(in_dialog("BYE", true, ""));
+    assert_state(TERMINATED);
+    respond(200, "Contact: <sip:desk@p>\n"); /* a repeat */
+    assert_state(TERMINATED);
+    respond_as("other", 200, "Contact: <sip:other@p>\n");
+    assert_state(CONFIRMED);
+
+    assert_ok(emcsip_ecscf_release(rig.policy, host(), rig.call, EMCSIP_PARTY_PSAP, result()));
+    assert_string_equal(first_line(), "BYE sip:other@p SIP/2.0");
+    respond_as("third", 200, "Contact: <sip:third@p>\n");
+    assert_state(TERMINATED);
+}
+
 CASE(release_builds_a_bye_for_each_side)
 {
     route(invite(IMEI_CONTACT CHARGING "Record-Route: <sip:p2;lr>, <sip:p1;lr>\n"));

@@ -184,16 +184,58 @@ CASE(a_ringing_phone_is_not_given_up_for_a_psap_that_is_down)
 {
     keep_health();
     set("ecscf.answer_timeout_ms=20000");
+    call();
+    respond(180, "");
     report("sip:b@p", false);
     report(DEFAULT, false);
+    time_out();
+    assert_applied("5.11.3/last-attempt");
+    report("sip:a@p", false);
     call();
     respond(180, "");
     time_out();
     assert_applied("5.11.3/last-attempt");
+}
+
+CASE(a_slow_psap_is_not_given_up_for_a_peer_that_is_down)
+{
+    keep_health();
+    set("ecscf.lrf=sip:lrf");
+    report("sip:lrf", false);
     call();
+    assert_text(rig.result->psap, DEFAULT);
+    assert_true(rig.result->is_last_attempt);
+    respond(100, "");
+    assert_timer(STOP, -1);
+    reload_call();
+    respond(404, "");
+    assert_hop(LRF);
+
+    call(); /* a silent one has the rest of its transaction */
+    wait_s(4);
+    time_out();
+    assert_timer(ARM, 28000);
+    wait_s(28);
+    time_out();
+    assert_hop(LRF);
+}
+
+CASE(a_psap_is_spared_if_the_others_go_down_meanwhile_unless_it_is_down_too)
+{
+    keep_health();
+    call();
+    assert_false(rig.result->is_last_attempt);
+    respond(100, "");
+    report("sip:b@p", false);
+    report(DEFAULT, false);
+    time_out();
+    assert_applied("5.11.3/last-attempt");
+    give_up();
+    assert_text(rig.result->psap, "sip:b@p");
+    assert_false(rig.result->is_last_attempt);
     respond(100, "");
     time_out();
-    assert_text(rig.result->psap, "sip:b@p");
+    assert_text(rig.result->psap, DEFAULT);
 }
 
 CASE(a_peer_that_is_down_is_probed_as_it_would_be_called)
@@ -284,6 +326,26 @@ CASE(a_diverted_psaps_calls_go_to_the_other_until_that_is_undone)
     assert_ok(divert("sip:a@p", NULL));
     assert_ok(divert(DEFAULT, NULL));
     assert_text(peers(), "sip:a@p down;");
+}
+
+CASE(a_stand_in_goes_through_the_ibcf_only_if_it_needs_that_itself)
+{
+    static const char *const rows[][2] = {
+        {"sip:x@elsewhere", "psap"}, {DEFAULT, "psap"}, {"sip:x@p", "ibcf"}, {"sip:b@q", "ibcf"}};
+
+    keep_health();
+    set("ecscf.ibcf=sip:ibcf");
+    rig.psaps[1] = "sip:b@q";
+    rig.psaps_need_ibcf = true;
+    EACH (rows, i) {
+        assert_ok(divert("sip:a@p", rows[i][0]));
+        call();
+        assert_text(rig.result->psap, rows[i][0]);
+        assert_text(emcsip_hop_name(rig.result->next_hop), rows[i][1]);
+    }
+    rig.psaps_want_request_uri = true;
+    call();
+    assert_string_equal(first_line(), "INVITE sip:b@q SIP/2.0");
 }
 
 CASE(a_test_call_is_not_diverted_to_a_call_taker)

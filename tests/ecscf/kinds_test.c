@@ -131,6 +131,18 @@ CASE(policy_adds_the_operators_provider_info)
     assert_string_equal(body(), SDP_CRLF);
 }
 
+CASE(a_provider_without_an_id_is_known_by_its_domain)
+{
+    set(PROVIDER);
+    route(invite(""));
+    assert_contains(body(), "<ProviderID>example.net<");
+    assert_contains(body(), "<ProviderIDSeries>domain<");
+    set("ecscf.provider_id=urn:nena:companyid:AB\necscf.provider_id_series=NENA");
+    route(invite(""));
+    assert_contains(body(), "<ProviderID>urn:nena:companyid:AB<");
+    assert_contains(body(), "<ProviderIDSeries>NENA<");
+}
+
 CASE(provider_info_goes_neither_to_the_lrf_nor_to_the_pstn)
 {
     set(PROVIDER "\necscf.lrf=sip:lrf\necscf.bgcf=sip:bgcf");

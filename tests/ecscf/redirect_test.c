@@ -381,6 +381,42 @@ CASE(a_415_retries_the_same_psap_with_the_callers_body)
     assert_header("Route", "<sip:default@psap.example;lr>");
 }
 
+CASE(a_request_that_our_addition_made_too_large_is_sent_without_it)
+{
+    static const int statuses[] = {413, 513};
+
+    EACH (statuses, i) {
+        go_to_lrf(invite(""));
+        redirect_with(format(BY_VALUE, escaped(SDP_PART(SDP) LRF_PART)));
+        respond(statuses[i], "");
+        assert_header("Route", "<sip:a@psap.example;lr>");
+        assert_string_equal(body(), SDP_CRLF);
+        respond(statuses[i], "");
+        assert_header("Route", "<sip:default@psap.example;lr>");
+    }
+}
+
+CASE(an_lrf_that_refuses_the_hosts_location_is_asked_without_it)
+{
+    static const int statuses[] = {413, 415, 424, 513};
+
+    rig.host.location = LRF_PIDF;
+    rig.host.location_size = strlen(LRF_PIDF);
+    EACH (statuses, i) {
+        go_to_lrf(invite(""));
+        respond(statuses[i], "");
+        assert_hop(LRF);
+        assert_header("Geolocation", NULL);
+        assert_string_equal(body(), SDP_CRLF);
+        respond(statuses[i], "");
+        assert_header("Route", "<sip:default@psap.example;lr>");
+    }
+    go_to_lrf(invite(""));
+    respond(415, "");
+    respond(300, "Contact: <sip:a@p?Geolocation=%3Chttps://lrf/1%3E>\n");
+    assert_contains(header("Geolocation"), "<https://lrf/1>");
+}
+
 CASE(a_reference_that_is_no_number_stays_out_of_the_pstn)
 {
     set("ecscf.bgcf=sip:bgcf.example.net");

@@ -25,6 +25,8 @@ struct outcome give_lrf_location(struct ecscf_run *run)
 
     if (!facts->location_count || (!info->from_host && !info->fetched.at))
         return skipped("the host has found no location");
+    if (run->attempt.is_plain)
+        return skipped("this LRF refused the added location");
     if (!facts->geolocation_routing &&
         (facts->location_count > info->from_host || facts->location_uri_count ||
          sip_has(&draft->sip, H_GEOLOCATION_ROUTING)))
@@ -39,6 +41,7 @@ struct outcome give_lrf_location(struct ecscf_run *run)
                               is_networks_own(run, facts->locations[0]) ? EMCSIP_ORIGIN_HOST
                                                                         : EMCSIP_ORIGIN_CALLER));
     draft_set(draft, H_GEOLOCATION_ROUTING, TEXT("yes"));
+    run->attempt.has_addition = true;
     return applied("the location that the host found goes to the LRF");
 }
 
@@ -212,7 +215,7 @@ struct outcome add_lrf_geolocation(struct ecscf_run *run)
 }
 
 /* RFC 7852 4.1: whom the PSAP can ask about this call. It says nothing of the caller, so it comes
- * after privacy. */
+ * after privacy. A network must give an ID, and may use its domain as that (4.1.2). */
 struct outcome add_provider_info(struct ecscf_run *run)
 {
     struct run *base = &run->base;
@@ -232,8 +235,8 @@ struct outcome add_provider_info(struct ecscf_run *run)
         .type = run_keep(base, policy->type),
         .contact_uri = run_keep(base, policy->contact),
         .languages = run_keep(base, policy->languages),
-        .id = run_keep(base, policy->id),
-        .id_series = run_keep(base, policy->id_series),
+        .id = run_keep(base, policy->id.length ? policy->id : base->policy->domain),
+        .id_series = policy->id.length ? run_keep(base, policy->id_series) : "domain",
     };
     if (!additional_attach_provider(&base->draft, &provider))
         return skipped("the body cannot take another part");

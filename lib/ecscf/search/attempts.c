@@ -162,7 +162,7 @@ void end_attempt(struct ecscf_run *run)
     attempt->status = run->response ? (uint32_t)status_of(run) : attempt->status;
     if (run->response && attempt->end == EMCSIP_ATTEMPT_REDIRECTED)
         attempt->redirect = hash_digest(0, run->response->bytes);
-    if (attempt->end == EMCSIP_ATTEMPT_ANSWERED && !is_settled(&run->call))
+    if (attempt->end == EMCSIP_ATTEMPT_ANSWERED && !run->call.search.answered_by)
         run->call.search.answered_by = run->attempt_number;
     report_end(run);
     keep_attempt(run);

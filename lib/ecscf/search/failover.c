@@ -3,6 +3,7 @@
 
 #include "base/date.h"
 #include "ecall/carriage.h"
+#include "ecscf/shared/health.h"
 
 /* How long an attempt whose timer has fired may still be answered. A silent one has until its
  * transaction ends, unless policy names a wait for it, or the host has fired a timer of its own
@@ -19,15 +20,24 @@ static int64_t answerable_until_ms(const struct ecscf_run *run)
     return earlier(attempt->started_ms, LATEST_TIME_MS) + (int64_t)TRANSACTION_S * 1000;
 }
 
-/* An attempt is not given up for nobody, nor a ringing phone for a PSAP that is down. */
+/* A PSAP gives way to a peer that is down only if it is down itself, and has not rung. */
+static bool has_better_target(struct ecscf_run *run)
+{
+    const struct attempt *attempt = &run->attempt;
+
+    return has_target_left(run, !is_at_psap(attempt) ||
+                                    (attempt->progress != HEARD_RINGING &&
+                                     health_is_down(&run->base, attempt->target.uri)));
+}
+
+/* An attempt is not given up for nobody. Those who are down are still tried if it fails. */
 static struct outcome wait_for_last(struct ecscf_run *run)
 {
     struct attempt *attempt = &run->attempt;
 
     if (run->silence != TIMER_FIRED || answerable_until_ms(run) <= run->base.host->now_ms)
         return skipped("no timer has fired on an attempt that may still be answered");
-    if (!attempt->is_last &&
-        (!run->call.search.is_listed || has_target_left(run, attempt->progress != HEARD_RINGING)))
+    if (!attempt->is_last && (!run->call.search.is_listed || has_better_target(run)))
         return skipped("there is someone else to try");
     attempt->deadline_ms = answerable_until_ms(run);
     run->keeps_waiting = true;
@@ -99,13 +109,18 @@ static struct outcome follow_redirect(struct ecscf_run *run)
     return applied("its Contacts are tried in turn");
 }
 
-/* RFC 6442 4.3: whoever added a location deals with its refusal. A 415 refuses the multipart that
- * an addition made. */
+/* A 415 refuses the multipart that an addition made, and a 413 or 513 its size. */
+static bool may_refuse_addition(int status)
+{
+    return status == 424 || status == 415 || status == 413 || status == 513;
+}
+
+/* RFC 6442 4.3: whoever added a location deals with its refusal. */
 static struct outcome retry_without_addition(struct ecscf_run *run)
 {
     const struct attempt *refused = &run->attempt;
 
-    if ((status_of(run) != 424 && status_of(run) != 415) || !refused->has_addition)
+    if (!may_refuse_addition(status_of(run)) || !refused->has_addition)
         return skipped("no addition was refused");
     if ((run->base.host->last_attempt || run->attempt_number >= MOST_ATTEMPTS) &&
         !refused->is_last && !refused->target.is_default)
@@ -113,7 +128,8 @@ static struct outcome retry_without_addition(struct ecscf_run *run)
     run->next =
         (struct attempt){.target = refused->target, .is_last = refused->is_last, .is_plain = true};
     run->retry = true;
-    return applied("the same PSAP is tried without the addition");
+    return applied(refused->target.is_lrf ? "the LRF is asked again without the addition"
+                                          : "the same PSAP is tried without the addition");
 }
 
 static struct outcome do_without_lrf(struct ecscf_run *run)

@@ -134,6 +134,26 @@ static void merge(struct target *kept, const struct target *repeated)
     }
 }
 
+/* How a PSAP is reached is its own matter, so a stand-in goes by its own entry. Without one, it is
+ * known to lie behind the IBCF only if it shares its host with a PSAP that does. */
+static struct target stand_in(const struct search *search, struct target target,
+                              const struct uri *uri, const struct uri *other)
+{
+    target.uri = other->bare;
+    target.needs_ibcf &= host_equal(uri->endpoint.host, other->endpoint.host);
+    target.as_request_uri = false;
+    for (size_t i = 0; i < search->queue_count; i++) {
+        const struct uri queued = uri_parse(search->queue[i].uri);
+
+        if (uri_equal(&queued, other)) {
+            target.needs_ibcf = search->queue[i].needs_ibcf;
+            target.as_request_uri = search->queue[i].as_request_uri;
+            break;
+        }
+    }
+    return target;
+}
+
 /* A diversion that cannot be followed under today's policy is as none. A test call follows none,
  * since it may lead to a call taker. */
 static void consider(struct ecscf_run *run, struct candidates *all, struct target target,
@@ -147,8 +167,7 @@ static void consider(struct ecscf_run *run, struct candidates *all, struct targe
         const struct uri other = uri_parse(diverted);
 
         if (is_reachable(run, &other)) {
-            target.uri = diverted;
-            target.as_request_uri = false;
+            target = stand_in(&run->call.search, target, &uri, &other);
             uri = other;
         }
     }
@@ -231,6 +250,15 @@ static void warn_of_passed_over(struct ecscf_run *run, const struct candidates *
                  QUOTED(each->target.uri));
 }
 
+/* Whether all the others are down, and this one is not. */
+static bool is_last_up(const struct candidates *all, const struct candidate *chosen)
+{
+    for (size_t i = 0; i < all->count; i++)
+        if (all->items[i].is_down == (&all->items[i] == chosen))
+            return false;
+    return true;
+}
+
 bool take_target(struct ecscf_run *run, enum wanted wanted)
 {
     const struct candidates all = candidates_of(run);
@@ -240,7 +268,9 @@ bool take_target(struct ecscf_run *run, enum wanted wanted)
         (wanted == ANY_BUT_DEFAULT && best == &all.items[all.queued] && best->target.is_default))
         return false;
     warn_of_passed_over(run, &all, best);
-    run->next = (struct attempt){.target = best->target, .is_last = all.count == 1};
+    run->next = (struct attempt){.target = best->target,
+                                 .is_last = all.count == 1 ||
+                                            (!best->target.is_lrf && is_last_up(&all, best))};
     run->retry = true;
 
     struct target *queue = arena_alloc(run->base.arena, all.count * sizeof *queue);
