@@ -164,7 +164,9 @@ static void check_edits(const emcsip_result *result, const emcsip_message *edite
 
     for (const emcsip_edit *edit = result->edits; edit && edit < result->edits + result->edit_count;
          edit++) {
-        const size_t end = edit->kind == EMCSIP_EDIT_URI || edit->length < 2 ? 0 : 2;
+        const bool is_in_start_line =
+            edit->kind == EMCSIP_EDIT_URI || edit->kind == EMCSIP_EDIT_REASON;
+        const size_t end = is_in_start_line || edit->length < 2 ? 0 : 2;
 
         ENSURE(edit->offset >= done && memcmp(new, old + done, edit->offset - done) == 0);
         new += edit->offset - done;
