@@ -466,3 +466,23 @@ CASE(a_failure_while_untyped_fields_are_made_is_an_error)
     assert_true(turn > 4);
     assert_contains(text_of_osip(sip), "Type 3");
 }
+
+CASE(a_screened_reason_phrase_reaches_the_hosts_message)
+{
+    const emcsip_message *info = in_dialog("INFO", false, "");
+    osip_message_t *sip = parsed(response_to(info, 486, "", ""));
+    emcsip_message *response;
+
+    osip_free(sip->reason_phrase);
+    sip->reason_phrase = osip_strdup("alice is busy");
+    assert_ok(emcsip_message_copy_osip(sip, &response, NULL));
+    owned(response, free_message);
+
+    set("ecscf.privacy=honour");
+    route(invite("Privacy: id\n"));
+    respond(200, "Contact: <sip:desk@p>\n");
+    relay(info, response);
+    assert_string_equal(to_osip()->reason_phrase, "Busy Here");
+    assert_ok(emcsip_result_apply(rig.result, response, sip));
+    assert_string_equal(sip->reason_phrase, "Busy Here");
+}
