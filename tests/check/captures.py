@@ -1,4 +1,5 @@
 """What the tests of emcsip check share: made-up calls, and the forms in which they are captured."""
+import functools
 import json
 import os
 import shutil
@@ -20,18 +21,27 @@ SAMPLE = TOP / "examples/cli/check/sample/calls.pcap"
 
 needs_tshark = unittest.skipUnless(shutil.which("tshark"), "tshark is not installed")
 is_sanitized = os.environ["EMCSIP_SANITIZED"] == "true"
+has_directory = os.environ["EMCSIP_DIRECTORY"] == "true"
 
 
-def played(number=1, lrf=300, attempts=(("west", 200),), final=None, **options):
-    """With lrf=False, no LRF is asked. `final` is the E-CSCF's own last word."""
+def played(number=1, lrf=300, attempts=(("west", 200),), final=None, before=(), after=(),
+           **options):
+    """With lrf=False, no LRF is asked. `final` is the E-CSCF's own last word. `before` and `after`
+    are functions that send more."""
     call = network.Call(number, **{"position": "48.1900 16.3300", **options})
-    call.dial()
+    for episode in before:
+        episode(call)
+    received = call.dial()
+    if final:
+        call.send("100>pcscf", "ecscf", "pcscf", received.response(100, ""))
     if lrf is not False:
         call.ask_lrf(lrf)
     for attempt in attempts:
         call.attempt(*attempt)
     if final:
         call.give_up(final)
+    for episode in after:
+        episode(call)
     return call.sent
 
 
@@ -47,6 +57,24 @@ def exported(sent, cut=None):
                 + bytes(each.message)[:cut(each) if cut else None])
 
     return network.pcap(((each.time_us, record(each)) for each in sent), 252)
+
+
+def apart(variants):
+    """One file of many calls, each at a time and in a network of its own, so that none tells
+    anything of another. A variant's number is in its Call-IDs and its addresses."""
+    @functools.cache
+    def record(source, destination, message):
+        return exported([network.Sent("", 0, source, destination, message)])[40:]
+
+    def moved(number, each):
+        octets = 10 + number // 900, number // 90 % 10, 10 + number % 90
+        return (each.time_us + number * 1000000000,
+                record(*each[2:]).replace(b"\0\4\xc0\0\2", bytes((0, 4, *octets)))
+                .replace(b"192.0.2.", b"%d.%d.%d." % octets)
+                .replace(b"ue.example.net", b"%06d.example" % number))
+
+    return network.pcap((moved(number, each) for number, sent in enumerate(variants)
+                         for each in sent), 252)
 
 
 def failures(call):
@@ -76,6 +104,13 @@ class Case(command.Case):
     def call(self, sent, *words):
         (call,) = self.report(exported(sent), *words)["calls"]
         return call
+
+    def calls(self, variants, *words):
+        """The findings of each variant, in one run of the command."""
+        merged = [{"findings": []} for _ in variants]
+        for call in self.report(apart(variants), *words)["calls"]:
+            merged[int(call["call_ids"][0][-14:-8])]["findings"] += call["findings"]
+        return merged
 
     def policy(self, ecscf="", lrf="", network_keys=""):
         return "--policy", self.file(

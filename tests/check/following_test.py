@@ -31,7 +31,7 @@ def through_eatf(as_b2bua, edits=None):
                       .set("Route", "<sip:anchor.example.net;lr>", f"<sip:back@ecscf.{DOMAIN};lr>")
                       .set("P-Charging-Vector", vector))
     if as_b2bua:
-        there = there.without("Via").set("Call-ID", "anchored")
+        there = there.without("Via").set("Call-ID", "anchored@ue.example.net")
     call.received = call.send("eatf>ecscf", "eatf", "ecscf",
                               there.pop("Route").push("Via", call.via("eatf")))
     call.attempt("west", None)
@@ -112,12 +112,12 @@ class Following(Case):
                               verdicts(call, "5.11.2/1")),
                              (["P-CSCF", "E-CSCF", "EATF", "E-CSCF", "PSAP"], 1 + as_b2bua, set(),
                               {"pass"}))
-            for gone in range(len(sent)):
-                for call in self.report(exported(sent[:gone] + sent[gone + 1:]))["calls"]:
-                    self.assertEqual(failures(call), set(), sent[gone].name)
-        faulty = through_eatf(False,
-                              {"ecscf>eatf": lambda message: message.swap("orig-ioi", "term-ioi")})
-        self.assertEqual(failures(self.call(faulty)), {"5.11.2/1"})
+            self.assertEqual([failures(call) for call in self.calls(
+                [sent[:gone] + sent[gone + 1:] for gone in range(len(sent))])], [set()] * len(sent))
+        for edit in (lambda message: message.swap("orig-ioi", "term-ioi"),
+                     lambda message: message.set("Route", "<sip:eatf.example.net;lr>")):
+            self.assertEqual(failures(self.call(through_eatf(False, {"ecscf>eatf": edit}))),
+                             {"5.11.2/1"})
 
     def test_roles_come_from_behaviour_and_not_from_names(self):
         def nameless(sent):

@@ -1,4 +1,4 @@
-foreach name : ['reading', 'following', 'verdicts', 'report']
+foreach name : ['reading', 'following', 'verdicts', 'absence', 'report']
   test(
     'check/' + name,
     find_program('python3'),

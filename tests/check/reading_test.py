@@ -3,6 +3,7 @@ import csv
 import gzip
 import os
 import socket
+import string
 import struct
 import time
 import unittest
@@ -10,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from captures import SAMPLE, Case, exported, failures, is_sanitized, needs_tshark, played
 from command import INVITE, SHARED
+from flows import WEST
 from network import HOSTS, capture, hep, ipv4, pcap, udp
 
 CAPTURES = SHARED / "captures"
@@ -36,6 +38,19 @@ def segments(stream, size, port=5060, start=0):
 
 def frames(packets):
     return pcap((CALL[0].time_us + 1000 * number, each) for number, each in enumerate(packets))
+
+
+def side_by_side(paths):
+    """One capture of several, each of Ethernet frames between two hosts with Call-IDs 1 to 3. Each
+    gets hosts and Call-IDs of its own, so that one start of tshark serves for all."""
+    merged = paths[0].read_bytes()[:24]
+    for number, path in enumerate(paths):
+        records = path.read_bytes()[24:].replace(b"\xc0\0\2", bytes((10, 0, number)))
+        for call in range(3):
+            name = string.ascii_letters[3 * number + call]
+            records = records.replace(b"Call-ID: %d" % (call + 1), b"Call-ID: " + name.encode())
+        merged += records
+    return merged
 
 
 def clock(each):
@@ -168,17 +183,21 @@ class Text(Case):
 
 @needs_tshark
 class Captures(Case):
-    def test_hep_in_fragments_compressed_over_tcp_and_of_version_2(self):
+    def test_hep_in_fragments_compressed_over_tcp_and_of_version_2_beside_plain_sip(self):
         forms = [
             [each for ident, sent in enumerate(CALL) for each in reversed(
                 fragments("192.0.2.1", "192.0.2.2", udp(hep(sent), 9060), ident))],
             [ipv4("192.0.2.1", "192.0.2.2", 17, udp(hep(each, True), 9061)) for each in CALL],
             segments(b"".join(map(hep, CALL)), 700, 9060),
             [ipv4("192.0.2.1", "192.0.2.2", 17, udp(hep2(each), 9060)) for each in CALL]]
+        lying = played(2, edits={WEST: lambda message: message.set("Content-Length", "2000")})
+        forms.append([ipv4(each.source, each.destination, 17, udp(bytes(each.message)))
+                      for each in lying])
         report = self.report(frames(each for form in forms for each in form))
-        (call,) = report["calls"]
+        call, plain = report["calls"]
         self.assertEqual((report["messages"], report["warnings"], failures(call)),
-                         (4 * len(CALL), [], set()))
+                         (4 * len(CALL) + len(lying), [], set()))
+        self.assertEqual(failures(plain), {"broken-body"}, "on the wire a length is judged")
         self.assertEqual([hop["to"][:-5] for hop in call["hops"]],
                          [HOSTS[name] for name in ("pcscf", "ecscf", "lrf", "west", "east")])
 
@@ -214,10 +233,6 @@ class Captures(Case):
                          (set("13456"), set()))
         self.assertIn("1 TCP stream with lost segments", report["warnings"][0])
 
-    def test_a_wrong_content_length_on_the_wire_is_a_failure(self):
-        sent = played(edits={"ecscf>west": lambda message: message.set("Content-Length", "2000")})
-        self.assertEqual(failures(self.report(capture(sent))["calls"][0]), {"broken-body"})
-
     def test_what_is_no_capture_gets_tsharks_reason(self):
         self.refused(1, "tshark could not read it", "check", self.file(bytes(range(256)) * 9))
 
@@ -236,8 +251,10 @@ class Outside(Case):
         lines = (line for line in (CAPTURES / "SOURCES.tsv").read_text().splitlines()
                  if line[0] != "#")
         rows = list(csv.DictReader(lines, delimiter="\t"))
-        rows += [{"file": path, "sip_messages": "3", "call_ids": "3", "emergency_calls": "3"}
-                 for path in sorted(CAPTURES.glob("tcp-cases/*"))]
+        cases = sorted(CAPTURES.glob("tcp-cases/*"))
+        count = str(3 * len(cases))
+        rows.append({"file": self.file(side_by_side(cases)), "sip_messages": count,
+                     "call_ids": count, "emergency_calls": count})
         with ThreadPoolExecutor(2) as pool:
             reports = list(pool.map(lambda row: self.report(CAPTURES / row["file"]), rows))
         broken = {"ng911-garbled-pidf.pcap": {"broken-body"},

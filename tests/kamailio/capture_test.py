@@ -10,7 +10,6 @@ import subprocess
 import scenarios
 from agents import Agent, Call, chat_message
 from lab import CONFIGS, PORT, TOP, Kamailio, Process, wait_until
-from network import SHORT_MS
 from runner import Skipped, over
 from scenarios import IN_EAST, IN_FAR, IN_WEST, NEAR_EAST, Caller
 
@@ -55,13 +54,42 @@ def check(net, path, *words):
     return json.loads(done.stdout)["calls"]
 
 
+def export(path):
+    """As exported PDUs, which spare each further check a start of tshark."""
+    subprocess.run(["tshark", "-n", "-Q", "-r", path, "-U", "OSI layer 7", "-F", "pcap",
+                    "-w", path.with_name("exported.pcap")], capture_output=True, check=True)
+    return path.with_name("exported.pcap")
+
+
 def ids(calls, verdict):
     return {each["id"] for call in calls for each in call["findings"] if each["verdict"] == verdict}
 
 
+def records(exported):
+    at = 24
+    while at < len(exported):
+        (length,) = struct.unpack_from("=I", exported, at + 8)
+        yield exported[at:at + 16], exported[at + 16:at + 16 + length]
+        at += 16 + length
+
+
+def assert_no_loss_is_a_failure(net, exported):
+    """Each hop or attempt is left out in turn, with its responses and its ACK."""
+    def branch(record):
+        return re.findall(rb"branch=[^;,\s]+", record)[:1]
+
+    for lost in (branch(record) for _, record in records(exported) if b"\0INVITE " in record):
+        (net.folder / "lossy.pcap").write_bytes(exported[:24] + b"".join(
+            head + record for head, record in records(exported) if branch(record) != lost))
+        calls = check(net, net.folder / "lossy.pcap", "--policy", net.folder / "ecscf.ini")
+        assert not ids(calls, "fail"), (lost, ids(calls, "fail"))
+
+
 def assert_sound(net, path, count, passed):
+    exported = export(path)
+    assert_no_loss_is_a_failure(net, exported.read_bytes())
     for words in (), *(("--policy", policy) for policy in sorted(net.folder.glob("*.ini"))):
-        calls = check(net, path, *words)
+        calls = check(net, exported if words else path, *words)
         assert len(calls) == count and not ids(calls, "fail"), [
             each for call in calls for each in call["findings"] if each["verdict"] == "fail"]
         assert ids(calls, "pass") >= set(passed.split()), set(passed.split()) - ids(calls, "pass")
@@ -75,7 +103,7 @@ def refuse(psap, status):
 def test_capture_of_calls_through_an_lrf(net):
     capture = Capture(net)
     ecscf = net.ecscf(lrf=net.uri("lrf"), privacy="honour", cpc="yes", session_expires=600,
-                      psap_timeout_ms=SHORT_MS, test_psap=net.uri("test"))
+                      test_psap=net.uri("test"))
     net.lrf(location="contact_value", location_updates="yes", test_psap=net.uri("test"))
     ue, west, east, far, default, test = (
         Agent(net, name, (net.core,)) for name in ("ue", "west", "east", "far", "default", "test"))
@@ -107,7 +135,8 @@ def test_capture_of_calls_through_an_lrf(net):
         5.11.2/1B 5.11.2/2 5.11.2/3 5.11.2/6a 5.11.2/9 5.11.2/12 5.11.2/session-timer
         5.11.2/response-identity 5.11.2/response-ioi 5.11.3/1 5.11.3/a 5.11.3/c 5.11.3/e
         5.11.3/next-contact 5.11.3/6xx 5.12.2/1 5.12.2/3 5.12.2/4 5.12.2/6 5.12.3.1/b 5.12.3.1/c
-        5.12.3.1/notify 5.12.3.2/b 5.11.4/accept 5.11.4/notify wrong-psap location-lost""")
+        5.12.3.1/notify 5.12.3.2/b 5.11.4/accept 5.11.4/notify wrong-psap location-lost
+        5.11.2/chat 5.12.2/chat 5.11.2/test-call 5.11.3/dialog-id 5.11.4/dialog-state 5.11.4.3/2""")
 
 
 def test_capture_of_calls_through_an_eatf_to_borders(net):
@@ -128,14 +157,11 @@ def planted(net, exported, source, destination, start, pattern, replacement):
     """The exported PDUs, with one change in those messages of one hop that start so."""
     ends = b"".join(struct.pack("!HH4B", tag, 4, *map(int, net.address(name).split(".")))
                     for tag, name in ((20, source), (21, destination)))
-    changed, at = exported[:24], 24
-    while at < len(exported):
-        (length,) = struct.unpack_from("=I", exported, at + 8)
-        record = exported[at + 16:at + 16 + length]
+    changed = exported[:24]
+    for head, record in records(exported):
         if ends in record and b"\0" + start.encode() in record:
             record = re.sub(pattern.encode(), replacement.encode(), record, count=1)
-        changed += exported[at:at + 8] + struct.pack("=II", len(record), len(record)) + record
-        at += 16 + length
+        changed += head[:8] + struct.pack("=II", len(record), len(record)) + record
     assert changed != exported, f"{pattern} was not found"
     (net.folder / "planted.pcap").write_bytes(changed)
     return net.folder / "planted.pcap"
@@ -145,13 +171,13 @@ def test_capture_with_planted_faults(net):
     capture = Capture(net)
     net.ecscf(lrf=net.uri("lrf"), cpc="yes")
     net.lrf(location="contact_reference", location_url="https://lrf.invalid/{token}")
-    west = net.psap("west")
-    net.call(Caller().hangs_up(500))
-    west.finish()
-    exported = subprocess.run(
-        ["tshark", "-n", "-Q", "-r", capture.finish(), "-U", "OSI layer 7", "-F", "pcap", "-w",
-         "-"],
-        capture_output=True, check=True).stdout
+
+    # The first call spends a branch on trying TCP, which could as well be an attempt that is lost.
+    for _ in range(2):
+        west = net.psap("west")
+        net.call(Caller().hangs_up(500))
+        west.finish()
+    exported = export(capture.finish()).read_bytes()
 
     to_psap, to_lrf = ("ecscf", "west", "INVITE"), ("ecscf", "lrf", "INVITE")
     redirect, answer = ("lrf", "ecscf", "SIP/2.0 300"), ("ecscf", "ue", "SIP/2.0 200")

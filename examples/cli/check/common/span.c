@@ -70,14 +70,27 @@ bool span_is_one_of(struct span span, const char *words)
     return false;
 }
 
+/* A character that has no case can be sought with memchr(). */
 struct span span_after(struct span span, const char *text)
 {
     const struct span wanted = span_of(text);
+    size_t anchor = 0;
 
-    for (size_t i = 0; span.at && i + wanted.length <= span.length; i++)
+    while (anchor < wanted.length && is_letter(text[anchor]))
+        anchor++;
+    for (size_t i = 0; span.at && i + wanted.length <= span.length; i++) {
+        if (anchor < wanted.length) {
+            const char *found =
+                memchr(span.at + i + anchor, text[anchor], span.length - wanted.length - i + 1);
+
+            if (!found)
+                break;
+            i = (size_t)(found - span.at) - anchor;
+        }
         if (wanted.length == 0 || ((span.at[i] | 0x20) == (text[0] | 0x20) &&
                                    span_equal((struct span){span.at + i, wanted.length}, wanted)))
             return span_skip(span, i + wanted.length);
+    }
     return NO_SPAN;
 }
 

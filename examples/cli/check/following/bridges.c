@@ -77,7 +77,7 @@ static struct span earlier_call_id(struct span bytes)
     return value;
 }
 
-static struct span via_at(struct span bytes, size_t index)
+struct span via_at(struct span bytes, size_t index)
 {
     for (struct span line; (line = head_value(bytes, "Via", 'v')).at;) {
         bytes = span_skip(bytes, (size_t)(line.at - bytes.at) + line.length);
@@ -105,6 +105,8 @@ static struct opening opening_of(const struct record *record)
     const struct packet *packet = &record->packet;
     const struct span head = span_head(packet->bytes, head_length(packet->bytes));
     const struct span body = span_skip(packet->bytes, head.length);
+    const struct span via = via_at(head, 0);
+    const struct span second_via = via_at(head, 1);
 
     return (struct opening){
         .call_id = record->call_id,
@@ -125,14 +127,13 @@ static struct opening opening_of(const struct record *record)
             },
         .from = span_hash(0, span_of(packet->from.host)),
         .to = span_hash(0, span_of(packet->to.host)),
-        .via = via_digest(via_at(head, 0)),
-        .second_via = via_at(head, 1).at ? via_digest(via_at(head, 1)) : 0,
-        .from_port = packet->transport == TRANSPORT_UDP ? packet->from.port
-                                                        : via_address(via_at(head, 0)).port,
+        .via = via_digest(via),
+        .second_via = second_via.at ? via_digest(second_via) : 0,
+        .from_port = packet->transport == TRANSPORT_UDP ? packet->from.port : via_address(via).port,
         .to_port = packet->to.port,
         .time_us = packet->time_us == NO_TIME ? 0 : packet->time_us,
         .closed_us = NO_TIME,
-        .starts_anew = !via_at(head, 1).at || span_has(via_at(head, 1), ";line=sr-"),
+        .starts_anew = !second_via.at || span_has(second_via, ";line=sr-"),
     };
 }
 

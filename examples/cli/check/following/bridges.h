@@ -13,6 +13,9 @@ struct bridges {
     struct table parents;        /* from a transaction to the index of the opening before it */
 };
 
+/* A message's Via entry, from 0; absent past the last. */
+struct span via_at(struct span bytes, size_t index);
+
 /* What tells a transaction from all others but its CANCEL and ACK. */
 uint64_t transaction_of(uint64_t call_id, struct span top_via, int64_t sequence);
 

@@ -103,6 +103,9 @@ const struct message *response_to(const struct call *call, const struct message 
 bool is_child(const struct message *message, const struct message *parent);
 bool has_children(const struct call *call, const struct message *hop);
 
+/* The first message of the call itself: a registration or a subscription may be much older. */
+const struct message *start_of(const struct call *call);
+
 /* The caller's last request; NULL if no request of the call was seen. */
 const struct message *first_hop(const struct call *call);
 

@@ -37,9 +37,11 @@ struct values values_of(const emcsip_message *sip, const char *name)
 struct span take_item(struct span *rest, char separator)
 {
     const struct span whole = *rest;
+    const size_t length =
+        whole.length && memchr(whole.at, separator, whole.length) ? whole.length : 0;
     char closer = 0;
 
-    for (size_t i = 0; i < whole.length; i++) {
+    for (size_t i = 0; i < length; i++) {
         const char c = whole.at[i];
 
         if (closer == '"' && c == '\\') {

@@ -43,6 +43,14 @@ bool has_children(const struct call *call, const struct message *hop)
     return false;
 }
 
+const struct message *start_of(const struct call *call)
+{
+    EACH (message, call->messages, call->count)
+        if (!span_is_one_of(message->method, "REGISTER OPTIONS SUBSCRIBE NOTIFY"))
+            return message;
+    return call->messages[0];
+}
+
 /* A caller tries again after a 401 or a 422, or at another node. */
 const struct message *first_hop(const struct call *call)
 {
@@ -101,6 +109,8 @@ const char *service_of(const struct call *call)
 
         if (span_starts(to, "urn:service:sos"))
             return shown(to);
+        if (tells_of_emergency(message->seen.bytes))
+            return "urn:service:sos";
     }
     return NULL;
 }
@@ -138,11 +148,15 @@ struct span target_of(const struct message *hop)
     /* An emergency number is short. */
     const bool names_service = span_starts(uri, "urn:") || (digits[0] && strlen(digits) <= 3) ||
                                (hop->parent && span_equal(uri, request_uri(hop->parent)));
-    if (!names_service)
-        return routes.count && !uri_read(uri).is_number &&
+    if (!names_service) {
+        /* Without the request before, To shows whether a number is still the one dialled. */
+        const bool is_dialled = !hop->parent && span_equal(uri, uri_in(field(hop, "To")));
+
+        return routes.count && (is_dialled || !uri_read(uri).is_number) &&
                        uri_read(routes.items[routes.count - 1]).user.at
                    ? routes.items[routes.count - 1]
                    : uri;
+    }
     for (size_t i = routes.count; i-- > 0;)
         if (!span_starts(routes.items[i], "urn:"))
             return routes.items[i];

@@ -14,7 +14,9 @@ enum record_kind {
     RECORD_REFUSAL, /* a final response of 300 or more to one */
     RECORD_ANSWER,  /* a 2xx to one */
     RECORD_SUBSCRIBE,
-    RECORD_NOTIFY
+    RECORD_NOTIFY,
+    RECORD_REGISTRATION, /* a REGISTER, or a response to one */
+    RECORD_PROBE         /* the same for OPTIONS */
 };
 
 struct record {

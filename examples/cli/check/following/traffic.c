@@ -49,6 +49,8 @@ static enum record_kind kind_of(struct span bytes, struct span method, struct sp
 {
     const bool opens = span_is_one_of(method, "INVITE MESSAGE");
 
+    if (span_is_one_of(method, "REGISTER OPTIONS"))
+        return span_is(method, "REGISTER") ? RECORD_REGISTRATION : RECORD_PROBE;
     if (span_starts(bytes, "SIP/2.0")) {
         const int64_t status = span_number(span_skip(bytes, 8));
         return !opens || status < 200 ? RECORD_OTHER
@@ -60,6 +62,12 @@ static enum record_kind kind_of(struct span bytes, struct span method, struct sp
     if (parameter_of(to, "tag").length)
         return RECORD_OTHER;
     return opens ? RECORD_OPENING : span_is(method, "SUBSCRIBE") ? RECORD_SUBSCRIBE : RECORD_OTHER;
+}
+
+bool tells_of_emergency(struct span response)
+{
+    return span_starts(response, "SIP/2.0 380") &&
+           span_has(span_after(response, "<alternative-service"), ">emergency<");
 }
 
 static struct span method_of(struct span bytes)
@@ -95,19 +103,20 @@ void traffic_take(void *data, const struct packet *packet)
 
     const struct span method = method_of(*bytes);
     const struct span to = head_value(*bytes, "To", 't');
-    if (span_is_one_of(method, "REGISTER OPTIONS"))
-        return;
     record.kind = kind_of(*bytes, method, to);
     spool_add(&traffic->spool, record);
 
     /* To still tells when the request is missing, or its Request-URI has become a PSAP's. */
     const bool is_opening = record.kind == RECORD_OPENING;
     if ((span_starts(uri_in(to), "urn:service:sos") && span_is_one_of(method, "INVITE MESSAGE")) ||
+        (record.kind == RECORD_REFUSAL && tells_of_emergency(*bytes)) ||
         (is_opening &&
          (asks_for_help(traffic, *bytes) || traffic->is_watched(traffic->data, &packet->to)))) {
         add_leg(traffic, &record)->is_wanted = true;
-        if (is_opening)
+        if (is_opening) {
             bridges_note(&traffic->bridges, &record);
+            companions_note(&traffic->companions, &record);
+        }
     }
 }
 
@@ -158,6 +167,11 @@ static void add_offset(struct traffic *traffic, size_t leg, uint64_t offset)
         APPEND(each->offsets, each->count, offset);
 }
 
+static void lend(void *traffic, size_t leg, uint64_t offset)
+{
+    add_offset(traffic, leg - 1, offset);
+}
+
 static uint64_t exchange_of(const struct record *record)
 {
     return span_hash(record->call_id, head_value(record->packet.bytes, "CSeq", 0));
@@ -194,6 +208,7 @@ static void find_further_legs(struct traffic *traffic, struct subscriptions *sub
         if (record.kind == RECORD_OPENING && !leg_of(traffic, record.call_id) &&
             bridges_may_reach(&traffic->bridges, &record))
             add_leg(traffic, &record);
+        companions_collect(&traffic->companions, &record);
         if (record.kind != RECORD_SUBSCRIBE)
             continue;
 
@@ -220,6 +235,7 @@ static void gather(struct traffic *traffic, struct subscriptions *subscriptions)
     for (uint64_t offset = 0; spool_next(&traffic->spool, &offset, &record);) {
         size_t leg = table_get(&traffic->legs_by_call_id, record.call_id);
 
+        companions_lend(&traffic->companions, &record, leg);
         if (leg)
             take_own(traffic, &traffic->legs[leg - 1], &record);
         else if (!(leg = table_get(&subscriptions->about, record.call_id)) &&
@@ -248,6 +264,8 @@ void traffic_sort(struct traffic *traffic)
 
     if (traffic->leg_count == 0)
         return;
+    traffic->companions.lend = lend;
+    traffic->companions.data = traffic;
     find_further_legs(traffic, &subscriptions);
     gather(traffic, &subscriptions);
     bridges_build(&traffic->bridges, join, traffic);
@@ -272,5 +290,6 @@ void traffic_free(struct traffic *traffic)
     free(traffic->call_ids.slots);
     free(traffic->legs_by_call_id.slots);
     bridges_free(&traffic->bridges);
+    companions_free(&traffic->companions);
     spool_free(&traffic->spool);
 }

@@ -3,6 +3,7 @@
 #define CHECK_TRAFFIC_H
 
 #include "cli/check/following/bridges.h"
+#include "cli/check/following/companions.h"
 
 #include <emcsip/policy.h>
 
@@ -31,12 +32,16 @@ struct traffic {
     struct table call_ids;
     struct spool spool;
     struct bridges bridges;
+    struct companions companions;
     struct table legs_by_call_id; /* their indexes, from 1 */
     struct leg *legs;
     size_t leg_count;
     const struct leg **calls; /* by time */
     size_t call_count;
 };
+
+/* A 380 by which the network says that a call is an emergency (TS 24.229 5.2.10.5). */
+bool tells_of_emergency(struct span response);
 
 /* A sink. */
 void traffic_take(void *traffic, const struct packet *packet);

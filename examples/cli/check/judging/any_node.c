@@ -4,8 +4,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define MSD_TYPE "application/EmergencyCallData.eCall.MSD"
-
 /* The range of a UE's emerg-request timer, which runs until an 18x (TS 24.229 table 7.8.1). */
 enum { LEAST_PATIENCE_US = 5000000 };
 
@@ -83,7 +81,7 @@ static bool has_new_identity(const struct scene *scene)
 {
     const struct span sent = uri_in(values_of(scene->out->sip, "P-Asserted-Identity").items[0]);
     const struct values received = values_of(scene->in->sip, "P-Asserted-Identity");
-    bool is_new = sent.at && received.count;
+    bool is_new = sent.at != NULL;
 
     for (size_t i = 0; i < received.count; i++)
         is_new &= !same_destination(sent, uri_in(received.items[i]));
@@ -111,10 +109,15 @@ static struct ruling replaced(const struct scene *scene, const char *how)
         (scene->redirect && facts_of(scene->redirect)->location_count &&
          has_location(scene->out, facts_of(scene->redirect)->locations[0])))
         return pass("The LRF's location took the place of the caller's.");
-    if (!scene->redirect && (is_ecscf || !scene->out->is_direct) &&
-        (has_new_geolocation(scene) || has_new_identity(scene) ||
-         lrf_attempt_before(scene->call, scene->out) || may_hide_attempts(scene, NULL, scene->out)))
-        return not_seen("The location is another, perhaps from an LRF whose 3xx was not seen.");
+    if (!scene->redirect && (is_ecscf || !scene->out->is_direct)) {
+        if (has_new_geolocation(scene) || has_new_identity(scene) ||
+            lrf_attempt_before(scene->call, scene->out))
+            return not_seen("The location is another, perhaps from an LRF whose 3xx was not seen.");
+        if (scene->out->is_hop && room_for_attempts(scene, scene->in, scene->out) == ROOM)
+            return doubt("The location is not that of %s: %s. An LRF that was not seen may have "
+                         "given it.",
+                         since(scene), how);
+    }
     return fail("The location is not that of %s: %s.", since(scene), how);
 }
 

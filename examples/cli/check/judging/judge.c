@@ -4,36 +4,41 @@
 #include <string.h>
 #include <strings.h>
 
-#define RULING_OF(verdict, format)                                                                 \
+#define RULING_OF(verdict, is_doubt, format)                                                       \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
-    const struct ruling ruling = {verdict, vphrase(format, arguments), NULL};                      \
+    const struct ruling ruling = {verdict, vphrase(format, arguments), NULL, is_doubt};            \
     va_end(arguments);                                                                             \
     return ruling
 
 struct ruling pass(const char *format, ...)
 {
-    RULING_OF(PASS, format);
+    RULING_OF(PASS, false, format);
 }
 
 struct ruling fail(const char *format, ...)
 {
-    RULING_OF(FAIL, format);
+    RULING_OF(FAIL, false, format);
 }
 
 struct ruling depends(const char *format, ...)
 {
-    RULING_OF(DEPENDS_ON_POLICY, format);
+    RULING_OF(DEPENDS_ON_POLICY, false, format);
 }
 
 struct ruling not_seen(const char *format, ...)
 {
-    RULING_OF(NOT_SEEN, format);
+    RULING_OF(NOT_SEEN, false, format);
+}
+
+struct ruling doubt(const char *format, ...)
+{
+    RULING_OF(NOT_SEEN, true, format);
 }
 
 struct ruling unsure(const struct scene *scene, const char *format, ...)
 {
-    RULING_OF(scene->knowledge->has_policy_file ? NOT_SEEN : DEPENDS_ON_POLICY, format);
+    RULING_OF(scene->knowledge->has_policy_file ? NOT_SEEN : DEPENDS_ON_POLICY, false, format);
 }
 
 struct ruling at(const struct message *message, struct ruling ruling)
@@ -74,11 +79,18 @@ struct span setting(const struct knowledge *knowledge, const char *key)
     return span_of(value ? value : "");
 }
 
+/* A doubt about one attempt stands over a pass for another. */
+static int weight_of(const struct finding *finding)
+{
+    return finding->is_doubt ? 2 * PASS + 1 : 2 * (int)finding->verdict;
+}
+
 void record_ruling(const struct scene *scene, const char *id, struct ruling ruling)
 {
     const struct message *usual = scene->out ? scene->out : scene->in;
-    const struct finding finding = {id, ruling.verdict, scene->node,
-                                    ruling.message ? ruling.message : usual, ruling.text};
+    const struct finding finding = {id,          ruling.verdict,
+                                    scene->node, ruling.message ? ruling.message : usual,
+                                    ruling.text, .is_doubt = ruling.is_doubt};
     struct findings *findings = scene->findings;
 
     if (ruling.verdict == NO_VERDICT)
@@ -86,7 +98,7 @@ void record_ruling(const struct scene *scene, const char *id, struct ruling ruli
     for (struct finding *each = findings->items; each && each < findings->items + findings->count;
          each++) {
         if (each->node == finding.node && strcmp(each->id, id) == 0) {
-            if (finding.verdict > each->verdict)
+            if (weight_of(&finding) > weight_of(each))
                 *each = finding;
             return;
         }
@@ -106,17 +118,19 @@ static const struct message *cut_message(const struct scene *scene, const struct
     return NULL;
 }
 
+struct ruling ruling_by(const struct scene *scene, const struct rule *rule)
+{
+    const struct ruling ruling = rule->apply(scene);
+    const struct message *cut =
+        ruling.verdict >= PASS || ruling.is_doubt ? cut_message(scene, rule, ruling.message) : NULL;
+
+    return cut ? at(cut, not_seen("The message is cut short, so this cannot be told.")) : ruling;
+}
+
 void apply_rules(const struct scene *scene, const struct rule *rules, size_t count)
 {
-    for (const struct rule *rule = rules; rule < rules + count; rule++) {
-        struct ruling ruling = rule->apply(scene);
-        const struct message *cut =
-            ruling.verdict >= PASS ? cut_message(scene, rule, ruling.message) : NULL;
-
-        if (cut)
-            ruling = at(cut, not_seen("The message is cut short, so this cannot be told."));
-        record_ruling(scene, rule->id, ruling);
-    }
+    for (const struct rule *rule = rules; rule < rules + count; rule++)
+        record_ruling(scene, rule->id, ruling_by(scene, rule));
 }
 
 static void judge_hop(struct scene base, const struct message *hop)
@@ -142,6 +156,7 @@ static void judge_hop(struct scene base, const struct message *hop)
         judge_ecscf_giving_up(&received);
     } else if (hop->to->role == ROLE_LRF) {
         judge_lrf(&received);
+        judge_supl_in_early_dialog(&received);
     }
 }
 
@@ -161,20 +176,23 @@ static void judge_later_request(struct scene scene, const struct message *reques
         judge_ecscf_dialog(&scene);
     if (scene.in && conveys_location(scene.in) && !is_private && !asks_for_privacy(scene.in))
         judge_any_node(&scene);
+
+    scene.node = request->to;
+    scene.in = request;
+    scene.out = NULL;
+    if (scene.node->role == ROLE_ECSCF)
+        judge_ecscf_dialog_answer(&scene);
 }
 
-/* A node may pass over a PSAP that it knows to be down. */
-static void remember_failures(struct knowledge *knowledge, const struct call *call)
+static void judge_later_requests(struct scene scene)
 {
-    EACH (hop, call->hops, call->hop_count) {
-        const struct message *response = response_to(call, hop, 101, 699);
-
-        if (response && response->status != 487 && response->status != 408 &&
-            !field(response, "Retry-After").at)
+    EACH (message, scene.call->messages, scene.call->count) {
+        if (message->status || message->is_hop ||
+            span_is_one_of(message->method, "ACK REGISTER OPTIONS SUBSCRIBE NOTIFY"))
             continue;
-        EACH (next, call->hops, call->hop_count)
-            if (next->index > hop->index && are_siblings(hop, next))
-                table_set(&knowledge->failed, psap_hash(target_of(hop)), 1);
+        judge_later_request(scene, message);
+        if (message->from->role == ROLE_ECSCF && asks_for_location(message))
+            scene.asking = message;
     }
 }
 
@@ -185,12 +203,12 @@ struct findings judge_call(struct knowledge *knowledge, const struct call *call)
 
     EACH (hop, call->hops, call->hop_count)
         judge_hop(base, hop);
-    EACH (message, call->messages, call->count)
-        if (!message->status && !message->is_hop && !span_is(message->method, "ACK"))
-            judge_later_request(base, message);
+    judge_later_requests(base);
     judge_subscriptions(base);
     judge_psap(base);
+    judge_tests_and_chats(base);
     judge_bodies_and_ringing(base);
+    judge_remaining_steps(base);
     remember_failures(knowledge, call);
     return findings;
 }
@@ -202,4 +220,7 @@ void knowledge_free(struct knowledge *knowledge)
     free(knowledge->failed.slots);
     free(knowledge->references.slots);
     free(knowledge->psap_hashes.slots);
+    free(knowledge->chats.slots);
+    free(knowledge->redirected.slots);
+    free(knowledge->steps);
 }

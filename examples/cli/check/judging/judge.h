@@ -15,6 +15,8 @@ struct finding {
     const struct node *node;
     const struct message *message;
     const char *text; /* it lasts until display_forget() */
+    bool is_doubt;    /* not seen, but a failure if the capture lacks nothing */
+    bool is_idle;     /* not seen, since no message bears on the step */
 };
 
 struct findings {
@@ -38,8 +40,12 @@ struct knowledge {
     size_t naming_count;
     struct table roles;       /* that nodes showed in any call */
     struct table failed;      /* PSAPs that failed an earlier call */
-    struct table references;  /* from each to the time at which its last call ended, in ms */
+    struct table references;  /* from each to the time at which its last call ended, in s */
     struct table psap_hashes; /* of the directory's PSAPs, once they are needed */
+    struct table chats;       /* from a chat at a node to its PSAP */
+    struct table redirected;  /* from a UE to the service that a 380 named */
+    struct listed_step *steps;
+    size_t step_count;
 };
 
 void knowledge_free(struct knowledge *knowledge);
@@ -68,5 +74,9 @@ struct ranking {
 
 struct ranking ranking_for(const struct knowledge *knowledge, const struct call *call,
                            const struct message *message);
+
+/* The same with the test entries first. */
+struct ranking ranking_for_test(const struct knowledge *knowledge, const struct call *call,
+                                const struct message *message);
 
 #endif

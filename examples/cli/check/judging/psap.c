@@ -55,6 +55,17 @@ struct ranking ranking_for(const struct knowledge *knowledge, const struct call 
     return look_up(knowledge, &query);
 }
 
+struct ranking ranking_for_test(const struct knowledge *knowledge, const struct call *call,
+                                const struct message *message)
+{
+    const char *tested = span_after(span_of(facts_of(message)->service), "urn:service:test.").at;
+    emcsip_query query = query_of(call, message);
+
+    query.service = tested ? phrase("urn:service:%s", tested) : NULL;
+    query.test = true;
+    return look_up(knowledge, &query);
+}
+
 static struct ranking ranking_without_location(const struct scene *scene,
                                                const struct message *message)
 {
@@ -150,10 +161,14 @@ static struct ruling rule_on_choice(const struct scene *scene, struct span targe
                         "know.",
                         best, name);
     if (span_is(request->method, "MESSAGE") ||
-        table_get(&scene->knowledge->failed, psap_hash(span_of(allowed.psaps[0].uri))))
+        has_failed_before(scene, span_of(allowed.psaps[0].uri)))
         return not_seen(
             "The location gives %s, but an earlier request may explain the choice of %s.", best,
             name);
+    if (scene->node->role != ROLE_LRF && (chosen || is_default_psap(scene->knowledge, target)))
+        return doubt("The location gives %s; the call went to %s, as it would if that had failed, "
+                     "in this call or an earlier one.",
+                     best, name);
     if (chosen && !scene->knowledge->has_policy_file)
         return depends("The location gives %s first; the call went to %s, a later choice.", best,
                        name);
@@ -181,7 +196,8 @@ static struct ruling withhold_unroutable_location(const struct scene *scene, str
         return depends("The call was routed on a location without Geolocation-Routing, which the "
                        "standard forbids and many networks allow.");
     if (scene->node->role == ROLE_LRF || !has_alternative ||
-        setting(scene->knowledge, "ecscf.lrf").length || may_hide_attempts(scene, NULL, scene->out))
+        setting(scene->knowledge, "ecscf.lrf").length ||
+        room_for_attempts(scene, scene->in == scene->out ? NULL : scene->in, scene->out) != NO_ROOM)
         return not_seen("The PSAP is that of a location that may not be routed on, but it may have "
                         "been found by other means.");
     return fail("The call was routed on a location whose Geolocation-Routing does not allow that.");
@@ -252,10 +268,10 @@ static void judge_choice(struct scene scene, struct span target, bool is_lrf_wro
         ruling = not_seen("The call went to %s, and no choice of the LRF was seen.",
                           shown_target(target));
     else if (ruling.verdict > PASS &&
-             may_hide_attempts(&scene, asked ? asked : received, scene.out))
-        ruling = not_seen("The call went to %s, perhaps after attempts that were not seen.",
-                          shown_target(target));
-    if (ruling.verdict != NOT_SEEN || is_ecscf || !has_children(scene.call, scene.out))
+             room_for_attempts(&scene, asked ? scene.redirect : received, scene.out) != NO_ROOM)
+        ruling = doubt("%s An attempt that the capture lacks may have come first.", ruling.text);
+    if (ruling.verdict != NOT_SEEN || ruling.is_doubt || is_ecscf ||
+        !has_children(scene.call, scene.out))
         record_ruling(&scene, "wrong-psap", ruling);
 }
 

@@ -224,15 +224,6 @@ static bool is_behind_ecscf(const struct message *hop)
     return false;
 }
 
-static bool asserts_short_number(const struct message *response)
-{
-    char digits[8];
-
-    digits_of(uri_in(values_of(response->sip, "P-Asserted-Identity").items[0]), digits,
-              sizeof digits);
-    return digits[0] && strlen(digits) <= 3;
-}
-
 static bool is_in_ims(const struct message *hop)
 {
     return hop && (field(hop, "P-Charging-Vector").at || field(hop, "P-Access-Network-Info").at);

@@ -1,11 +1,13 @@
 #include "cli/check/showing/directory_page.h"
 
 #include "cli/check/common/display.h"
+#include "cli/check/common/memory.h"
 #include "cli/check/showing/html.h"
 #include "cli/check/showing/map.h"
 #include "cli/check/showing/report.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum { MOST_CLOSE_UPS = 60 };
 
@@ -69,6 +71,46 @@ static void draw_finding(const struct map *map, const emcsip_finding *finding)
         map_add_circle(map, phrase("%s pin", kind), finding->position, 9);
 }
 
+struct expired {
+    const struct map *map;
+    struct table entries; /* to their findings' indexes, from 1 */
+    const emcsip_findings *findings;
+};
+
+static uint64_t key_of(const emcsip_directory_entry *entry)
+{
+    return span_hash(span_hash((uint64_t)entry->expire_ms, span_of(entry->uri)),
+                     span_of(entry->service));
+}
+
+static bool draw_if_expired(void *data, const emcsip_boundary *boundary)
+{
+    const struct expired *expired = data;
+    const size_t index = table_get(&expired->entries, key_of(boundary->entry));
+
+    if (index) {
+        map_start_path(expired->map, "expired");
+        for (size_t i = 0; i < boundary->ring_count; i++)
+            map_add_ring(expired->map, boundary->rings[i].vertices,
+                         boundary->rings[i].vertex_count);
+        map_end_path(expired->map, text_of(expired->findings->items[index - 1]));
+    }
+    return true;
+}
+
+static void draw_expired(const struct map *map, const emcsip_directory *directory,
+                         const emcsip_findings *findings)
+{
+    struct expired expired = {.map = map, .findings = findings};
+
+    for (size_t i = 0; i < findings->count; i++)
+        if (findings->items[i]->kind == EMCSIP_FINDING_EXPIRED && findings->items[i]->entry)
+            table_set(&expired.entries, key_of(findings->items[i]->entry), i + 1);
+    if (expired.entries.count)
+        must(emcsip_directory_walk(directory, NULL, draw_if_expired, &expired));
+    free(expired.entries.slots);
+}
+
 static void write_close_ups(FILE *file, const emcsip_directory *directory,
                             const emcsip_findings *findings)
 {
@@ -130,10 +172,12 @@ void write_directory_page(const char *path, const emcsip_directory *directory,
 
         const struct map map = open_around(file, &box, 1.05, true);
         map_add_boundaries(&map, directory, NULL);
+        draw_expired(&map, directory, findings);
         for (size_t i = 0; i < findings->count; i++)
             draw_finding(&map, findings->items[i]);
         map_close(&map);
-        html(file, "<small>Gaps are red, and overlaps purple.</small></section>\n");
+        html(file, "<small>Gaps are red, overlaps purple, and expired boundaries "
+                   "dashed.</small></section>\n");
     }
     for (size_t i = 0; i < findings->count; i++)
         html(file,

@@ -8,6 +8,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A call's text is gathered here: it comes in thousands of pieces, and stdio is slow with those. */
+static struct bytes gathered;
+
+static void put(const char *text)
+{
+    bytes_add(&gathered, span_of(text));
+}
+
+static void flush(void)
+{
+    (void)fwrite(gathered.at, 1, gathered.length, stdout);
+    gathered.length = 0;
+}
+
 /* In ASCII alone, so that nothing in it can drive a terminal. */
 static void write_value(json_t *value)
 {
@@ -17,7 +31,7 @@ static void write_value(json_t *value)
         quit(EXIT_UNREADABLE, "%s", emcsip_status_text(EMCSIP_ERR_MEMORY));
     for (char *at = text; *at; at++)
         *at = (char)(*at == 0x7F ? '?' : *at);
-    (void)fputs(text, stdout);
+    put(text);
     free(text);
     json_decref(value);
 }
@@ -25,13 +39,13 @@ static void write_value(json_t *value)
 /* `text` has come through display.h, so it is UTF-8 without control characters; or it is NULL. */
 static void write_text(const char *before, const char *text)
 {
-    (void)fputs(before, stdout);
-    (void)fputs(text ? "\"" : "null", stdout);
+    put(before);
+    put(text ? "\"" : "null");
     while (text) {
         const size_t length = strcspn(text, "\"\\");
 
-        (void)fwrite(text, 1, length, stdout);
-        (void)fputs(!text[length] ? "\"" : text[length] == '"' ? "\\\"" : "\\\\", stdout);
+        bytes_add(&gathered, (struct span){text, length});
+        put(!text[length] ? "\"" : text[length] == '"' ? "\\\"" : "\\\\");
         text = text[length] ? text + length + 1 : NULL;
     }
 }
@@ -39,17 +53,18 @@ static void write_text(const char *before, const char *text)
 static void write_status(const char *before, const struct message *response)
 {
     if (response)
-        printf("%s%d", before, response->status);
+        bytes_print(&gathered, "%s%d", before, response->status);
     else
-        printf("%snull", before);
+        bytes_print(&gathered, "%snull", before);
 }
 
 static void write_milliseconds(const char *before, int64_t microseconds)
 {
     if (microseconds < 0)
-        printf("%snull", before);
+        bytes_print(&gathered, "%snull", before);
     else
-        printf("%s%" PRId64 ".%03d", before, microseconds / 1000, (int)(microseconds % 1000));
+        bytes_print(&gathered, "%s%" PRId64 ".%03d", before, microseconds / 1000,
+                    (int)(microseconds % 1000));
 }
 
 static const char *role_of(const struct node *node)
@@ -82,22 +97,22 @@ static void write_lists(const struct message *hop)
     const struct changes changes = changes_of(hop);
     struct part part;
 
-    (void)fputs(", \"locations\": ", stdout);
+    put(", \"locations\": ");
     write_value(locations_of(facts));
-    (void)fputs(", \"location_uris\": [", stdout);
+    put(", \"location_uris\": [");
     for (size_t i = 0; i < facts->location_uri_count; i++)
         write_text(comma(i), shown_field(span_of("Geolocation"), span_of(facts->location_uris[i])));
-    (void)fputs("], \"identities\": [", stdout);
+    put("], \"identities\": [");
     for (size_t i = 0; i < asserted.count; i++)
         write_text(comma(i), shown_identity(uri_in(asserted.items[i])));
-    (void)fputs("], \"parts\": [", stdout);
+    put("], \"parts\": [");
     for (size_t i = 0; next_part(hop, &i, &part);)
         write_text(comma(i - 1), shown(part.type));
-    (void)fputs("], \"changes\": [", stdout);
+    put("], \"changes\": [");
     for (size_t i = 0; i < changes.count; i++)
         write_text(comma(i), phrase("%c %s: %s", changes.items[i].sign, changes.items[i].name,
                                     changes.items[i].value));
-    (void)fputs("]", stdout);
+    put("]");
     free(changes.items);
 }
 
@@ -108,7 +123,7 @@ static void write_hop(const struct report *report, const struct call *call,
 
     write_text("\n    {\"from\": ", shown_endpoint(&hop->seen.from));
     write_text(", \"to\": ", shown_endpoint(&hop->seen.to));
-    printf(", \"frame\": %" PRIu64, hop->seen.frame);
+    bytes_print(&gathered, ", \"frame\": %" PRIu64, hop->seen.frame);
     write_text(", \"file\": ", report->files.items[hop->file]);
     write_text(", \"from_role\": ", role_of(hop->from));
     write_text(", \"to_role\": ", role_of(hop->to));
@@ -116,22 +131,36 @@ static void write_hop(const struct report *report, const struct call *call,
     write_text(", \"service\": ", service ? shown(span_of(service)) : NULL);
     write_status(", \"status\": ", response_to(call, hop, 200, 699));
     write_milliseconds(", \"delay_ms\": ", hop->parent ? elapsed_us(hop->parent, hop) : -1);
-    printf(", \"retransmissions\": %zu, \"cut\": %s", hop->repeats,
-           hop->is_body_cut ? "true" : "false");
+    bytes_print(&gathered, ", \"retransmissions\": %zu, \"cut\": %s", hop->repeats,
+                hop->is_body_cut ? "true" : "false");
     write_lists(hop);
-    (void)fputs("}", stdout);
+    put("}");
 }
 
-static void write_finding(const struct report *report, const struct finding *finding)
+/* Most steps have a finding in every call, so what neighbours share is put into words once. */
+static void write_findings(const struct report *report, const struct findings *findings)
 {
-    write_text("\n    {\"id\": ", finding->id);
-    write_text(", \"verdict\": ", verdict_name(finding->verdict));
-    write_text(", \"node\": ", shown_endpoint(&finding->node->at));
-    printf(", \"frame\": %" PRIu64, finding->message->seen.frame);
-    if (report->files.count > 1)
-        write_text(", \"file\": ", report->files.items[finding->message->file]);
-    write_text(", \"text\": ", finding->text);
-    (void)fputs("}", stdout);
+    const struct finding *worded = NULL;
+    const char *rest = NULL;
+
+    for (size_t i = 0; i < findings->count; i++) {
+        const struct finding *each = &findings->items[i];
+
+        if (!worded || each->node != worded->node || each->message != worded->message ||
+            each->verdict != worded->verdict) {
+            worded = each;
+            rest = phrase("\", \"verdict\": \"%s\", \"node\": \"%s\", \"frame\": %" PRIu64,
+                          verdict_name(each->verdict), shown_endpoint(&each->node->at),
+                          each->message->seen.frame);
+        }
+        put(i ? ",\n    {\"id\": \"" : "\n    {\"id\": \"");
+        put(each->id);
+        put(rest);
+        if (report->files.count > 1)
+            write_text(", \"file\": ", report->files.items[each->message->file]);
+        write_text(each->is_doubt ? ", \"doubt\": true, \"text\": " : ", \"text\": ", each->text);
+        put("}");
+    }
 }
 
 /* Those of the call's legs, and not of subscriptions to it. */
@@ -156,8 +185,8 @@ static json_t *call_ids_of(const struct call *call)
 
 void json_report_start(const struct report *report)
 {
-    printf("{\"messages\": %" PRIu64 ", \"call_ids\": %zu,\n \"calls\": [",
-           report->traffic->message_count, report->traffic->call_ids.count);
+    bytes_print(&gathered, "{\"messages\": %" PRIu64 ", \"call_ids\": %zu,\n \"calls\": [",
+                report->traffic->message_count, report->traffic->call_ids.count);
 }
 
 void json_report_add_call(const struct report *report, const struct call *call,
@@ -165,22 +194,20 @@ void json_report_add_call(const struct report *report, const struct call *call,
 {
     const struct message *ringing = ringing_of(call);
 
-    printf("%s\n  {\"call_ids\": ", report->call_count > 1 ? "," : "");
+    bytes_print(&gathered, "%s\n  {\"call_ids\": ", report->call_count > 1 ? "," : "");
     write_value(call_ids_of(call));
     write_text(", \"service\": ", service_of(call));
     write_status(", \"outcome\": ", outcome_of(call));
     write_milliseconds(", \"ringing_ms\": ", ringing ? elapsed_us(first_hop(call), ringing) : -1);
-    (void)fputs(",\n   \"hops\": [", stdout);
+    put(",\n   \"hops\": [");
     for (size_t i = 0; i < call->hop_count; i++) {
-        (void)fputs(i ? "," : "", stdout);
+        put(i ? "," : "");
         write_hop(report, call, call->hops[i]);
     }
-    (void)fputs("],\n   \"findings\": [", stdout);
-    for (size_t i = 0; i < findings->count; i++) {
-        (void)fputs(i ? "," : "", stdout);
-        write_finding(report, &findings->items[i]);
-    }
-    (void)fputs("]}", stdout);
+    put("],\n   \"findings\": [");
+    write_findings(report, findings);
+    put("]}");
+    flush();
 }
 
 void json_report_end(const struct report *report)
@@ -189,7 +216,10 @@ void json_report_end(const struct report *report)
 
     for (size_t i = 0; i < report->warnings.count; i++)
         json_array_append_new(warnings, text_or_null(report->warnings.items[i]));
-    (void)fputs("],\n \"warnings\": ", stdout);
+    put("],\n \"warnings\": ");
     write_value(warnings);
-    (void)fputs("}\n", stdout);
+    put("}\n");
+    flush();
+    free(gathered.at);
+    gathered = (struct bytes){0};
 }

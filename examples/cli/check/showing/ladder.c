@@ -154,6 +154,7 @@ void write_ladder(FILE *file, const struct report *report, const struct call *ca
                   const struct findings *findings)
 {
     const struct lanes lanes = lanes_of(call);
+    const struct message *start = start_of(call);
 
     html(file, "<div class=\"ladder\" style=\"--lanes:%zu\"><div class=\"lanes\">", lanes.count);
     for (size_t i = 0; i < lanes.count; i++)
@@ -161,7 +162,7 @@ void write_ladder(FILE *file, const struct report *report, const struct call *ca
              escaped(without_usual_port(lanes.nodes[i]->at)));
     html(file, "</div>\n");
     EACH (message, call->messages, call->count) {
-        const int64_t elapsed = elapsed_us(call->messages[0], message);
+        const int64_t elapsed = elapsed_us(start, message);
         bool has_failed = false;
 
         for (size_t i = 0; i < findings->count; i++)

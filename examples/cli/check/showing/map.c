@@ -16,7 +16,7 @@
 #define DEGREE_M 111195.0
 #define RADIANS (M_PI / 180)
 
-enum { MARGIN = 4, ARC_STEPS = 48, MOST_LABELS = 24 };
+enum { MARGIN = 4, ARC_STEPS = 48, MOST_LABELS = 24, LINE_HEIGHT = 16 };
 
 struct point {
     double x, y;
@@ -210,6 +210,10 @@ struct drawing {
     const char *service;
     struct bytes labels;
     size_t label_count;
+    struct label {
+        struct point at;
+        double half_width;
+    } placed[MOST_LABELS];
 };
 
 static emcsip_extent extent_around(emcsip_position centre, double east_m, double north_m)
@@ -219,6 +223,21 @@ static emcsip_extent extent_around(emcsip_position centre, double east_m, double
 
     return (emcsip_extent){centre.lon - lon, fmax(centre.lat - lat, -90), centre.lon + lon,
                            fmin(centre.lat + lat, 90)};
+}
+
+/* Boundaries of several services may lie on one another, so a label moves down to a free line. */
+static struct point free_place(const struct drawing *drawing, struct label label)
+{
+    for (size_t i = 0; i < drawing->label_count;) {
+        const struct label *other = &drawing->placed[i++];
+
+        if (fabs(other->at.y - label.at.y) < LINE_HEIGHT - 1 &&
+            fabs(other->at.x - label.at.x) < other->half_width + label.half_width) {
+            label.at.y = other->at.y + LINE_HEIGHT;
+            i = 0;
+        }
+    }
+    return label.at;
 }
 
 /* At the centroid of what is visible, if there is room for it. */
@@ -240,14 +259,18 @@ static void add_label(struct drawing *drawing, const emcsip_boundary *boundary, 
         sum = (struct point){sum.x + (a.x + b.x) * cross / 6, sum.y + (a.y + b.y) * cross / 6};
     }
     if (fabs(area) > fmax(2500, 4 * half_width * half_width) &&
-        drawing->label_count++ < MOST_LABELS) {
+        drawing->label_count < MOST_LABELS) {
         const double y = sum.y / area;
         const bool covers_centre =
             fabs(y - map->height / 2) < 16 && fabs(sum.x / area - map->width / 2) < half_width + 8;
+        struct label label = {{fmin(fmax(sum.x / area, half_width), map->width - half_width),
+                               fmax(covers_centre ? y - 40 : y, LINE_HEIGHT)},
+                              half_width};
 
-        bytes_print(&drawing->labels, "<text x=\"%.0f\" y=\"%.0f\">%s</text>\n",
-                    fmin(fmax(sum.x / area, half_width), map->width - half_width),
-                    fmax(covers_centre ? y - 40 : y, 16), escaped(name));
+        label.at = free_place(drawing, label);
+        drawing->placed[drawing->label_count++] = label;
+        bytes_print(&drawing->labels, "<text x=\"%.0f\" y=\"%.0f\">%s</text>\n", label.at.x,
+                    label.at.y, escaped(name));
     }
     free(ring.items);
 }

@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* A browser copes with no more. Calls without a failure give way first. */
 enum { MOST_SOUND_SECTIONS = 200, MOST_SECTIONS = 500 };
@@ -167,6 +168,28 @@ static void write_hops(FILE *file, const struct report *report, const struct cal
     html(file, "</table></div>\n");
 }
 
+/* One row for each reason, with all the steps that share it. */
+static void write_idle_steps(FILE *file, const struct node *node, const struct findings *findings)
+{
+    const struct finding *end = findings->items + findings->count;
+    struct table written = {0};
+
+    for (const struct finding *first = findings->items; first < end; first++) {
+        if (first->node != node || !first->is_idle ||
+            table_get(&written, span_hash(0, span_of(first->text))))
+            continue;
+        table_set(&written, span_hash(0, span_of(first->text)), 1);
+        html(file, "<tr><td class=\"tight\">%s<td colspan=\"3\">%s<br><small>", badge(NOT_SEEN, ""),
+             first->text);
+        for (const struct finding *each = first; each < end; each++)
+            if (each->node == node && each->text == first->text)
+                html(file, "<code title=\"%s\">%s</code> ",
+                     escaped(emcsip_step_find(each->id)->summary), each->id);
+        html(file, "</small>\n");
+    }
+    free(written.slots);
+}
+
 static void write_verdicts_of(FILE *file, const struct report *report, const struct node *node,
                               const struct findings *findings)
 {
@@ -187,7 +210,7 @@ static void write_verdicts_of(FILE *file, const struct report *report, const str
              each++) {
             const emcsip_step *step = emcsip_step_find(each->id);
 
-            if (each->node == node && each->verdict == verdict)
+            if (each->node == node && each->verdict == verdict && !each->is_idle)
                 html(file,
                      "<tr><td class=\"tight\">%s<td class=\"tight\"><code title=\"%s\">%s</code>"
                      "<td>%s<td class=\"tight\">%s\n",
@@ -195,6 +218,7 @@ static void write_verdicts_of(FILE *file, const struct report *report, const str
                      escaped(each->text), link_to(report, each->message));
         }
     }
+    write_idle_steps(file, node, findings);
     html(file, "</table></details>\n");
 }
 
@@ -210,8 +234,9 @@ static void write_section(FILE *file, const struct report *report, const struct 
     for (size_t i = 0; i < findings->count; i++) {
         const struct finding *each = &findings->items[i];
 
-        if (each->verdict == FAIL)
-            html(file, "<p class=\"failure\"><b>%s</b> at %s, %s: %s</p>\n", each->id,
+        if (each->verdict == FAIL || each->is_doubt)
+            html(file, "<p class=\"%s<b>%s</b> at %s, %s: %s</p>\n",
+                 each->is_doubt ? "warning\">Perhaps " : "failure\">", each->id,
                  escaped(shown_node(each->node)), link_to(report, each->message),
                  escaped(each->text));
     }

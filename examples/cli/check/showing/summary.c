@@ -87,14 +87,14 @@ struct summary summary_of(const struct call *call, const struct findings *findin
     const int64_t waited_us = ringing ? elapsed_us(first, ringing) : -1;
     const char *service = service_of(call);
     struct summary summary = {
-        .time = shown_time(call->messages[0]->seen.time_us),
+        .time = shown_time(start_of(call)->seen.time_us),
         .service = service ? service : "no emergency",
-        .caller = shown_caller(first ? first : call->messages[0]),
+        .caller = shown_caller(first ? first : start_of(call)),
         .psap = last ? destination_of(last) : "?",
         .location = last ? evidence_in(last) : "request not seen",
         .outcome = outcome ? phrase("%d", outcome->status) : "no final response",
         .ringing = waited_us >= 0 ? shown_duration(waited_us) : NULL,
-        .first = first ? first : call->messages[0],
+        .first = first ? first : start_of(call),
         .last = last,
     };
 

@@ -41,10 +41,13 @@ void terminal_add_call(const struct report *report, const struct call *call,
                              : finding->verdict == PASS ? style.good
                                                         : style.dim;
 
-        if (finding->verdict == FAIL || in_full)
+        if (finding->verdict == FAIL || finding->is_doubt || in_full)
             printf("      %s%s%s%s at %s, %s: %s\n", colour,
-                   in_full ? phrase("%-9s", words[finding->verdict]) : "", finding->id, style.plain,
-                   shown_node(finding->node), shown_frame(report, finding->message), finding->text);
+                   in_full             ? phrase("%-9s", words[finding->verdict])
+                   : finding->is_doubt ? "perhaps "
+                                       : "",
+                   finding->id, style.plain, shown_node(finding->node),
+                   shown_frame(report, finding->message), finding->text);
     }
 }
 

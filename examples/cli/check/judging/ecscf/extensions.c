@@ -1,5 +1,4 @@
-/* What an E-CSCF need not support: loc-src, fe-identifier, ProviderInfo, an eCall's acknowledgement
- * and current location discovery. So their absence is a failure only against a policy. */
+/* What an E-CSCF need not support in a request that it sends, so that its absence is no failure. */
 #include "cli/check/judging/scene.h"
 
 static bool has_address_as_source(const struct message *message)
@@ -71,6 +70,47 @@ static struct ruling stop_at_acknowledgement(const struct scene *scene)
               pass("No attempt followed the %d that acknowledged the MSD.", refusal->status));
 }
 
+static struct ruling remove_stray_tag(const struct scene *scene)
+{
+    return scene->in && parameter_of(field(scene->in, "To"), "tag").length
+               ? pass("The To tag of a request without a dialog was removed.")
+               : NO_RULING;
+}
+
+static struct ruling name_dialog_to_lrf(const struct scene *scene)
+{
+    return scene->out->addressee == ROLE_LRF && field(scene->out, "Dialog-ID").length
+               ? pass("The LRF was told the dialog's id.")
+               : NO_RULING;
+}
+
+static struct ruling give_location_to_lrf(const struct scene *scene)
+{
+    return scene->out->addressee == ROLE_LRF && scene->in &&
+                   facts_of(scene->out)->location_count > facts_of(scene->in)->location_count
+               ? pass("The LRF was given a location that the E-CSCF found.")
+               : NO_RULING;
+}
+
+static struct ruling probe_silent_peer(const struct scene *scene)
+{
+    EACH (probe, scene->call->messages, scene->call->count)
+        if (probe->index > scene->out->index && !probe->status && probe->from == scene->node &&
+            probe->to == scene->out->to && span_is(probe->method, "OPTIONS") &&
+            !response_to(scene->call, scene->out, 101, 399))
+            return at(probe, pass("A peer that did not answer was probed with OPTIONS."));
+    return NO_RULING;
+}
+
+static struct ruling return_to_peer(const struct scene *scene)
+{
+    EACH (answer, scene->call->messages, scene->out->index)
+        if (answer->status >= 200 && answer->from == scene->out->to &&
+            span_is(answer->method, "OPTIONS"))
+            return pass("A peer that had answered its probe was used again.");
+    return NO_RULING;
+}
+
 void judge_ecscf_extensions(const struct scene *scene)
 {
     static const struct rule rules[] = {
@@ -78,42 +118,11 @@ void judge_ecscf_extensions(const struct scene *scene)
         {"5.11.2/fe-identifier", add_fe_identifier, READS_HEAD},
         {"5.11.2/provider-info", add_provider_info, READS_BODY},
         {"5.11.3/ecall-ack", stop_at_acknowledgement, READS_HEAD},
-    };
-
-    apply_rules(scene, rules, COUNT_OF(rules));
-}
-
-static struct ruling ask_for_location(const struct scene *scene)
-{
-    if (!span_is(scene->out->method, "INFO") || scene->in ||
-        !span_has(field(scene->out, "Info-Package"), "current-location-discovery"))
-        return NO_RULING;
-    return has_part(scene->out, "application/vnd.3gpp.current-location-discovery+xml")
-               ? pass("The E-CSCF asked the caller for its location.")
-               : fail("The INFO for location discovery has no request as its body.");
-}
-
-/* 5.11.1: privacy lasts for the dialog. */
-static struct ruling keep_privacy(const struct scene *scene)
-{
-    const struct message *hop = NULL;
-
-    EACH (each, scene->call->hops, scene->call->hop_count)
-        if (each->from == scene->node && each->to == scene->out->to && each->addressee >= ROLE_BGCF)
-            hop = each;
-    if (!hop || !asks_for_privacy(hop->parent) ||
-        !span_is(setting(scene->knowledge, "ecscf.privacy"), "honour") ||
-        !conveys_location(scene->out))
-        return NO_RULING;
-    return fail("The caller asked for privacy, but its location went on in a later %s.",
-                shown(scene->out->method));
-}
-
-void judge_ecscf_dialog(const struct scene *scene)
-{
-    static const struct rule rules[] = {
-        {"5.11.5.2/info", ask_for_location, READS_BODY},
-        {"5.11.1/privacy", keep_privacy, READS_BODY},
+        {"5.11.2/to-tag", remove_stray_tag, READS_HEAD},
+        {"5.11.3/dialog-id", name_dialog_to_lrf, READS_HEAD},
+        {"5.11.3/location", give_location_to_lrf, READS_BODY},
+        {"5.11.3/probe", probe_silent_peer, READS_HEAD},
+        {"5.11.3/probe-response", return_to_peer, READS_HEAD},
     };
 
     apply_rules(scene, rules, COUNT_OF(rules));

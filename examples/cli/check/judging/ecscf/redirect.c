@@ -4,24 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct message *attempt_before(const struct scene *scene)
+/* The attempt before `out`, if that too followed the 3xx. */
+static const struct message *earlier_try(const struct scene *scene)
 {
-    const struct message *last = NULL;
+    const struct message *before = attempt_before(scene->call, scene->out);
 
-    EACH (hop, scene->call->hops, scene->call->hop_count)
-        if (hop->index > scene->redirect->index && hop->index < scene->out->index &&
-            are_siblings(hop, scene->out))
-            last = hop;
-    return last;
-}
-
-static bool is_tried_later(const struct scene *scene, struct span contact)
-{
-    EACH (hop, scene->call->hops, scene->call->hop_count)
-        if (hop->index > scene->out->index && are_siblings(hop, scene->out) &&
-            same_destination(contact, target_of(hop)))
-            return true;
-    return false;
+    return before && before->index > scene->redirect->index ? before : NULL;
 }
 
 static double q_of(const struct message *redirect, struct span contact)
@@ -47,28 +35,29 @@ static struct ruling start_with_first(const struct scene *scene)
     for (size_t i = 1; i < contacts.count && span_is(order, "q"); i++)
         if (q_of(scene->redirect, contacts.items[i]) > q_of(scene->redirect, first))
             first = contacts.items[i];
-    if (attempt_before(scene) || same_destination(first, scene->contact))
+    if (earlier_try(scene) || same_destination(first, scene->contact))
         return pass("The request goes to the Contact %s.", shown_target(scene->contact));
-    if (table_get(&scene->knowledge->failed, psap_hash(first)))
+    if (has_failed_before(scene, first))
         return pass("The first Contact was passed over, having failed an earlier call.");
-    if (may_hide_attempts(scene, scene->redirect, scene->out) ||
-        (order.at && !is_tried_later(scene, first)))
-        return not_seen("No attempt at the first Contact was seen.");
-    return order.at ? fail("The Contacts were not tried in the order that policy names.")
-                    : depends("A later Contact was tried first, as the published standard allows.");
+    if (order.at || room_for_attempts(scene, scene->redirect, scene->out) != NO_ROOM)
+        return doubt("A later Contact was tried, and no attempt at the first was seen, in this "
+                     "call or one that showed it to be down.");
+    return depends("A later Contact was tried first, as the published standard allows.");
 }
 
 /* The default PSAP follows the Contacts, and attempts at those may be missing. */
 static struct ruling ignore_contacts(const struct scene *scene)
 {
     const struct span target = target_of(scene->out);
-    const struct message *asked = scene->redirect->request;
 
-    if (attempt_before(scene) || !target.at || is_test(scene->call))
+    if (earlier_try(scene) || !target.at || is_test(scene->call))
         return NO_RULING;
-    if (may_hide_attempts(scene, asked, scene->out) || is_default_psap(scene->knowledge, target) ||
-        span_has(target, "default"))
-        return not_seen("No attempt at a Contact of the 3xx was seen.");
+    if (is_default_psap(scene->knowledge, target) || span_has(target, "default") ||
+        has_failed_before(scene, contacts_of(scene->redirect).items[0]) ||
+        room_for_attempts(scene, scene->redirect, scene->out) != NO_ROOM)
+        return doubt(
+            "The request goes to %s, and no attempt at a Contact of the LRF's 3xx was seen.",
+            shown_target(target));
     return fail("The request goes to %s, which is no Contact of the LRF's 3xx.",
                 shown_target(target));
 }
@@ -170,18 +159,21 @@ static bool has_location_uri(const struct message *message, struct span uri)
 static struct ruling convey(const struct scene *scene, bool is_conveyed, const char *what)
 {
     const struct span allowed = setting(scene->knowledge, "ecscf.lrf_location");
-    const struct message *before = attempt_before(scene);
+    const struct message *before = earlier_try(scene);
 
     if (is_conveyed)
         return span_is(allowed, "no") ? fail("Policy keeps the LRF's location out, yet it went on.")
                                       : pass("The LRF's %s was passed on.", what);
-    if (may_withhold(scene) || response_to(scene->call, before, 415, 415) ||
-        response_to(scene->call, before, 424, 424) || may_hide_attempts(scene, NULL, scene->out))
+    if (may_withhold(scene) || (before && same_destination(target_of(before), scene->contact)))
         return not_seen("The LRF's %s was left out, perhaps for privacy or after a refusal.", what);
     if (!allowed.at)
         return depends("The LRF's %s was not passed on, which policy must intend.", what);
-    return span_is(allowed, "no") ? pass("Policy keeps the LRF's location out of the request.")
-                                  : fail("The LRF's %s was not passed on.", what);
+    if (span_is(allowed, "no"))
+        return pass("Policy keeps the LRF's location out of the request.");
+    if (room_for_attempts(scene, scene->redirect, scene->out) != NO_ROOM)
+        return doubt("The LRF's %s was not passed on, unless in an attempt that the PSAP refused.",
+                     what);
+    return fail("The LRF's %s was not passed on.", what);
 }
 
 static struct ruling convey_values(const struct scene *scene, struct span values, bool is_by_value)

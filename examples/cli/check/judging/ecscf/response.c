@@ -21,12 +21,16 @@ static struct ruling recognise_emergency(const struct scene *scene)
     if (has_children(scene->call, scene->in))
         return pass("The request for %s was taken as an emergency.",
                     shown(span_of(facts->service)));
-    if (!refusal || may_hide_attempts(scene, scene->in, refusal))
+    if (!refusal)
         return not_seen("No request that the E-CSCF sent on was seen.");
     if (facts->test || !span_is(scene->in->method, "INVITE") ||
         (!span_starts(request_uri(scene->in), "urn:service:sos") &&
          !scene->knowledge->has_policy_file))
         return at(refusal, unsure(scene, "The request got a 403, as policy may say for its kind."));
+    if (!span_has(field(refusal, "Response-Source"), "e-cscf") &&
+        room_for_attempts(scene, scene->in, refusal) != NO_ROOM)
+        return at(refusal, doubt("An emergency call got a 403, perhaps from a PSAP that was not "
+                                 "seen."));
     return at(refusal, fail("An emergency call was refused with 403."));
 }
 
@@ -44,6 +48,13 @@ static struct ruling reject_other_request(const struct scene *scene)
         return depends("The request was sent on, which is right if its number is an emergency "
                        "number.");
     return fail("A request that is no emergency was sent on, and not refused with 403.");
+}
+
+static struct ruling absorb_repetition(const struct scene *scene)
+{
+    return scene->in->repeats && response_to(scene->call, scene->in, 200, 299)
+               ? pass("The request came again, and the call was answered all the same.")
+               : NO_RULING;
 }
 
 /* A provisional response that nobody was seen to send first may be the E-CSCF's own. */
@@ -127,12 +138,8 @@ static struct ruling remove_received_iois(const struct scene *scene)
 static struct ruling settle_session_timer(const struct scene *scene)
 {
     const struct message *answer = scene->out->parent;
-    const struct values supported = values_of(scene->in->sip, "Supported");
-    bool supports_timer = false;
 
-    for (size_t i = 0; i < supported.count; i++)
-        supports_timer |= span_is(supported.items[i], "timer");
-    if (scene->out->status / 100 != 2 || !answer || !supports_timer ||
+    if (scene->out->status / 100 != 2 || !answer || !lists(scene->in, "Supported", "timer") ||
         field(answer, "Session-Expires").at || field(scene->in, "Session-Expires").at ||
         !field(answer->request, "Session-Expires").at)
         return NO_RULING;
@@ -141,17 +148,44 @@ static struct ruling settle_session_timer(const struct scene *scene)
                : fail("The E-CSCF asked for a session timer, but left it out of the 2xx.");
 }
 
+static struct ruling restore_fe_identifier(const struct scene *scene)
+{
+    return scene->out->status >= 200 && charging(scene->out, "fe-identifier").length
+               ? pass("The final response has an fe-identifier.")
+               : NO_RULING;
+}
+
+static struct ruling allow_publish(const struct scene *scene)
+{
+    const struct span discovery = setting(scene->knowledge, "ecscf.location_discovery");
+
+    if (scene->out->status / 100 != 2 || !offers_discovery(scene->in))
+        return NO_RULING;
+    if (lists(scene->out, "Allow", "PUBLISH") && lists(scene->out, "Allow-Events", "presence"))
+        return pass("The 2xx allows PUBLISH and presence.");
+    if (!discovery.at)
+        return depends("The 2xx does not allow PUBLISH and presence, which is right only without "
+                       "location discovery.");
+    return span_is(discovery, "yes")
+               ? fail("The caller offers location discovery, but the 2xx does not allow PUBLISH "
+                      "and presence.")
+               : pass("Policy asks for no location discovery.");
+}
+
 void judge_ecscf_responses(const struct scene *scene)
 {
     static const struct rule on_request[] = {
         {"5.11.2/recognise", recognise_emergency, READS_HEAD},
         {"5.11.2/reject", reject_other_request, READS_HEAD},
+        {"5.11.2/repetition", absorb_repetition, READS_HEAD},
     };
     static const struct rule on_response[] = {
         {"5.11.2/response-identity", assert_emergency_number, READS_HEAD},
         {"5.11.2/response-ioi", mark_responding_network, READS_HEAD},
         {"5.11.2/term-ioi", remove_received_iois, READS_HEAD},
         {"5.11.2/response-timer", settle_session_timer, READS_HEAD},
+        {"5.11.2/response-fe-identifier", restore_fe_identifier, READS_HEAD},
+        {"5.11.5/allow", allow_publish, READS_HEAD},
     };
     struct scene answering = *scene;
 

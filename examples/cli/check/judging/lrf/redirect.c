@@ -8,7 +8,8 @@
 static bool is_mishap(int status)
 {
     return status / 100 == 5 || status == 400 || status == 401 || status == 403 || status == 407 ||
-           status == 408 || status == 422 || status == 487;
+           status == 408 || status == 413 || status == 415 || status == 422 || status == 424 ||
+           status == 487;
 }
 
 static struct ruling answer_300(const struct scene *scene)
@@ -49,6 +50,14 @@ static struct ruling mark_responding_network(const struct scene *scene)
         return fail("The %d has another ICID than the request.", scene->out->status);
     return pass("The %d echoes the request's values, with the term-ioi %s.", scene->out->status,
                 shown(term));
+}
+
+static struct ruling add_fe_identifier(const struct scene *scene)
+{
+    return charging(scene->out, "fe-identifier").length >
+                   charging(scene->in, "fe-identifier").length
+               ? pass("The LRF added itself to fe-identifier.")
+               : NO_RULING;
 }
 
 /* Only a BYE that was seen, and came later, proves that the earlier call still lived. */
@@ -203,6 +212,7 @@ void judge_lrf(const struct scene *scene)
         {"5.12.2/1", answer_300, READS_HEAD},
         {"5.12.2/2", list_psaps, READS_HEAD},
         {"5.12.2/3", mark_responding_network, READS_HEAD},
+        {"5.12.2/fe-identifier", add_fe_identifier, READS_HEAD},
         {"5.12.2/4", give_reference, READS_HEAD},
         {"5.12.2/5", return_external_body, READS_HEAD},
         {"5.12.2/6", return_location_in_contacts, READS_BODY},

@@ -1,7 +1,5 @@
-/* 5.1.6.8, 5.1.6.11 and L.3.1.7.3.2: a UE's INVITE. */
-#include "cli/check/judging/scene.h"
-
-#define RLOS_TAG "3gpp-service.ims.icsi.rlos"
+/* 5.1.6.8 and L.3.1.7.3.2: a UE's INVITE. */
+#include "cli/check/judging/ue/rules.h"
 
 static struct ruling call_service(const struct scene *scene)
 {
@@ -40,17 +38,6 @@ static struct ruling name_identity(const struct scene *scene)
                : pass("From has an identity.");
 }
 
-static struct ruling name_access_network(const struct scene *scene)
-{
-    if (field(scene->out, "P-Access-Network-Info").length)
-        return pass("The INVITE has P-Access-Network-Info.");
-    return span_has(field(scene->out, "P-Preferred-Service"), RLOS_TAG)
-               ? fail("The INVITE has no P-Access-Network-Info.")
-               : unsure(scene,
-                        "The INVITE has no P-Access-Network-Info, which is right only if the "
-                        "UE does not know its point of attachment.");
-}
-
 /* TS 23.003 13.13: "sip:TTTTTTTT-SSSSSS-0@...". */
 static bool prefers_imei(const struct message *invite)
 {
@@ -63,7 +50,7 @@ static struct ruling prefer_imei(const struct scene *scene)
 {
     if (prefers_imei(scene->out))
         return pass("P-Preferred-Identity is the IMEI's SIP URI.");
-    return span_has(field(scene->out, "P-Preferred-Service"), RLOS_TAG)
+    return is_rlos(scene->out)
                ? fail("P-Preferred-Identity is not the IMEI's SIP URI.")
                : unsure(scene, "P-Preferred-Identity is no equipment identity, which some kinds of "
                                "access ask for.");
@@ -89,8 +76,7 @@ static struct ruling set_contact(const struct scene *scene)
         return fail("Contact has no +sip.instance.");
     if (parameter_of(uri_in(contact), "gr").at)
         return fail("Contact is a GRUU, which an unregistered UE must not use.");
-    if (span_has(field(scene->out, "P-Preferred-Service"), RLOS_TAG) &&
-        !span_has(parameter_of(contact, "+g.3gpp.icsi-ref"), RLOS_TAG))
+    if (is_rlos(scene->out) && !span_has(parameter_of(contact, "+g.3gpp.icsi-ref"), RLOS_TAG))
         return fail("Contact does not name RLOS in +g.3gpp.icsi-ref.");
     return pass("Contact has the UE's address and instance ID.");
 }
@@ -112,39 +98,24 @@ static struct ruling preload_route(const struct scene *scene)
                       : fail("Route has %zu entries, not the P-CSCF alone.", count);
 }
 
-/* Before Release 13 a UE did not have to mark the object as optional. */
-static struct ruling convey_location(const struct scene *scene)
+/* The port that P-CSCF discovery gave shows only in Route. */
+static struct ruling choose_port(const struct scene *scene)
 {
-    const struct values values = values_of(scene->out->sip, "Geolocation");
-    struct part part;
+    const struct span route = uri_in(values_of(scene->out->sip, "Route").items[0]);
+    const uint16_t port = uri_read(route).host.port;
 
-    if (!values.count)
-        return has_part(scene->out, "application/pidf+xml")
-                   ? fail("The body has a location object, but no Geolocation names it.")
-                   : not_seen("The UE sent no location, and may have had none.");
-    for (size_t i = 0; i < values.count; i++)
-        if (dangles(scene->out, values.items[i]))
-            return fail("Geolocation names a part that the body does not have.");
-    for (size_t i = 0; next_part(scene->out, &i, &part);) {
-        if (!part.is_location || span_is(parameter_of(part.disposition, "handling"), "optional"))
-            continue;
-        return span_has(field(scene->out, "P-Preferred-Service"), RLOS_TAG)
-                   ? fail("The location object lacks handling=optional.")
-                   : unsure(scene, "The location object lacks handling=optional, which UEs since "
-                                   "Release 13 must give it.");
-    }
-    return pass("The UE sent its location.");
+    if (route.at && scene->out->seen.to.port == (port ? port : 5060))
+        return pass("The INVITE went to the P-CSCF's port.");
+    return not_seen("Which port the P-CSCF has advertised was not seen.");
 }
 
-static struct ruling allow_routing(const struct scene *scene)
+static struct ruling dial(const struct scene *scene)
 {
-    if (!field(scene->out, "Geolocation").at)
-        return NO_RULING;
-    return span_is(field(scene->out, "Geolocation-Routing"), "yes")
-               ? pass("The UE allows routing on its location.")
-               : fail(
-                     "The INVITE has Geolocation without Geolocation-Routing: yes, so the location "
-                     "may not be routed on.");
+    const struct span uri = request_uri(scene->out);
+
+    return uri_read(uri).user.length
+               ? pass("The Request-URI has a dial string.")
+               : fail("The Request-URI, %s, has no dial string or dummy MSISDN.", shown(uri));
 }
 
 static struct ruling prefer_rlos(const struct scene *scene)
@@ -163,43 +134,36 @@ static struct ruling accept_rlos(const struct scene *scene)
     return fail("No Accept-Contact names RLOS.");
 }
 
-/* Without word that the network supports it, the MSD goes in-band and not in the INVITE. */
-static struct ruling carry_msd(const struct scene *scene)
+static void judge_rlos(const struct scene *scene)
 {
-    struct part part;
-
-    for (size_t i = 0; next_part(scene->out, &i, &part);) {
-        if (!span_is(part.type, "application/EmergencyCallData.eCall.MSD"))
-            continue;
-        if (part.content.length > 140 && scene->out->seen.fidelity != PASTED)
-            return fail("The MSD has %zu bytes, and may have 140.", part.content.length);
-
-        const struct values infos = values_of(scene->out->sip, "Call-Info");
-        for (size_t k = 0; k < infos.count; k++)
-            if (span_has(infos.items[k], "eCall.MSD") && !dangles(scene->out, infos.items[k]))
-                return pass("The INVITE carries an MSD, and Call-Info names it.");
-        return fail("The INVITE carries an MSD, but no Call-Info names it.");
-    }
-    return NO_RULING;
-}
-
-/* A registered UE that dials a number may not know that it is an emergency (5.1.6.10). The wire
- * does not show the kind of a registration; the two clauses ask the same of what is judged here. */
-void judge_ue(const struct scene *scene)
-{
-    static const struct rule rlos[] = {
+    static const struct rule always[] = {
+        {"L.3.1.7.3.2/2", dial, READS_HEAD},
         {"L.3.1.7.3.2/3", set_to, READS_HEAD},
         {"L.3.1.7.3.2/4", prefer_rlos, READS_HEAD},
         {"L.3.1.7.3.2/5", accept_rlos, READS_HEAD},
+    };
+    static const struct rule unregistered[] = {
+        {"L.3.1.7.3.2/precondition", require_refused_registration, READS_HEAD},
+        {"L.3.1.7.3.2/1", name_rlos_identity, READS_HEAD},
         {"L.3.1.7.3.2/6", name_access_network, READS_HEAD},
         {"L.3.1.7.3.2/7", prefer_imei, READS_HEAD},
         {"L.3.1.7.3.2/8", set_contact, READS_HEAD},
         {"L.3.1.7.3.2/9", set_via, READS_HEAD},
         {"L.3.1.7.3.2/10", convey_location, READS_BODY},
         {"L.3.1.7.3.2/11", allow_routing, READS_HEAD},
+        {"L.3.1.7.3.2/12", convey_no_location, READS_BODY},
         {"L.3.1.7.3.2/route", preload_route, READS_HEAD},
+        {"L.3.1.7.3.2/port", choose_port, READS_HEAD},
     };
-    static const struct rule unregistered[] = {
+
+    apply_rules(scene, always, COUNT_OF(always));
+    if (!field(scene->out, "Security-Verify").at)
+        apply_rules(scene, unregistered, COUNT_OF(unregistered));
+}
+
+static void judge_unregistered(const struct scene *scene)
+{
+    static const struct rule rules[] = {
         {"5.1.6.8.2/from", be_anonymous, READS_HEAD},
         {"5.1.6.8.2/request-uri", call_service, READS_HEAD},
         {"5.1.6.8.2/to", set_to, READS_HEAD},
@@ -209,33 +173,74 @@ void judge_ue(const struct scene *scene)
         {"5.1.6.8.2/via", set_via, READS_HEAD},
         {"5.1.6.8.2/location", convey_location, READS_BODY},
         {"5.1.6.8.2/location-routing", allow_routing, READS_HEAD},
+        {"5.1.6.8.2/no-location", convey_no_location, READS_BODY},
         {"5.1.6.8.2/route", preload_route, READS_HEAD},
-        {"5.1.6.11.2/msd", carry_msd, READS_BODY},
+        {"5.1.6.8.2/port", choose_port, READS_HEAD},
+        {"5.1.6.8.2/discovery", offer_discovery, READS_HEAD},
     };
-    static const struct rule registered[] = {
-        {"5.1.6.8.3/1", name_identity, READS_HEAD},
-        {"5.1.6.8.3/2", call_service, READS_HEAD},
-        {"5.1.6.8.3/3", set_to, READS_HEAD},
-        {"5.1.6.8.3/4", name_access_network, READS_HEAD},
-        {"5.1.6.8.3/5", prefer_identity, READS_HEAD},
-        {"5.1.6.8.3/7", convey_location, READS_BODY},
-        {"5.1.6.8.3/8", allow_routing, READS_HEAD},
-        {"5.1.6.11.2/msd", carry_msd, READS_BODY},
+
+    apply_rules(scene, rules, COUNT_OF(rules));
+}
+
+/* The two clauses ask the same under other numbers. Where the kind of the registration is unknown,
+ * the verdict stands under 5.1.6.8.3, and a failure names its twin. */
+static void judge_registered(const struct scene *scene)
+{
+    static const struct {
+        struct rule in_emergency;
+        const char *in_normal;
+    } twins[] = {
+        {{"5.1.6.8.3/1", name_identity, READS_HEAD}, "5.1.6.8.4/3"},
+        {{"5.1.6.8.3/2", call_service, READS_HEAD}, "5.1.6.8.4/1"},
+        {{"5.1.6.8.3/3", set_to, READS_HEAD}, "5.1.6.8.4/2"},
+        {{"5.1.6.8.3/4", name_access_network, READS_HEAD}, "5.1.6.8.4/4"},
+        {{"5.1.6.8.3/5", prefer_identity, READS_HEAD}, "5.1.6.8.4/5"},
+        {{"5.1.6.8.3/7", convey_location, READS_BODY}, "5.1.6.8.4/6"},
+        {{"5.1.6.8.3/8", allow_routing, READS_HEAD}, "5.1.6.8.4/7"},
+        {{"5.1.6.8.3/9", convey_no_location, READS_BODY}, "5.1.6.8.4/8"},
+        {{"5.1.6.8.3/contact", set_registered_contact, READS_HEAD}, "5.1.6.8.4/9"},
+        {{"5.1.6.8.3/10", offer_discovery, READS_HEAD}, "5.1.6.8.4/10"},
+        {{"5.1.6.8.3/via", set_registered_via, READS_HEAD}, "5.1.6.8.4/via"},
+        {{"5.1.6.8.3/route", preload_service_route, READS_HEAD}, "5.1.6.8.4/route"},
+        {{"5.1.6.8.3/port", choose_port, READS_HEAD}, "5.1.6.8.4/port"},
     };
+    const struct registration seen = registration_of(scene);
+    const struct span told = setting(scene->knowledge, "ue.registration");
+    const bool is_normal = seen.request ? !seen.is_emergency : span_is(told, "normal");
+    const bool is_known = seen.request || is_normal || span_is(told, "emergency");
+
+    for (size_t i = 0; i < COUNT_OF(twins); i++) {
+        struct ruling ruling = ruling_by(scene, &twins[i].in_emergency);
+
+        if (ruling.verdict == FAIL && !is_known)
+            ruling.text =
+                phrase("%s In a normal registration this is %s.", ruling.text, twins[i].in_normal);
+        record_ruling(scene, is_normal ? twins[i].in_normal : twins[i].in_emergency.id, ruling);
+    }
+}
+
+/* A registered UE that dials a number may not know that it is an emergency (5.1.6.10). */
+void judge_ue(const struct scene *scene)
+{
     const struct message *invite = scene->out;
     const bool is_protected = field(invite, "Security-Verify").at != NULL;
     const bool prefers_other = field(invite, "P-Preferred-Identity").at && !prefers_imei(invite);
+    const bool is_unregistered =
+        prefers_imei(invite) || (is_anonymous(invite) && !is_protected && !prefers_other);
 
     if (!span_is(invite->method, "INVITE") || !service_of(scene->call))
         return;
-    if (span_has(field(invite, "P-Preferred-Service"), RLOS_TAG))
-        apply_rules(scene, rlos, is_protected ? 3 : COUNT_OF(rlos));
-    else if (prefers_imei(invite) || (is_anonymous(invite) && !is_protected && !prefers_other))
-        apply_rules(scene, unregistered, COUNT_OF(unregistered));
+    judge_ue_registrations(scene, is_unregistered);
+    if (is_rlos(invite))
+        judge_rlos(scene);
+    else if (is_unregistered)
+        judge_unregistered(scene);
     else if (span_starts(request_uri(invite), "urn:") ||
              span_starts(uri_in(field(invite, "To")), "urn:"))
-        apply_rules(scene, registered, COUNT_OF(registered));
+        judge_registered(scene);
     else
-        record_ruling(scene, "5.1.6.8.3/2",
+        record_ruling(scene, "5.1.6.10/recognise",
                       not_seen("The UE dialled a number, and may not know it for an emergency."));
+    judge_ue_ecall(scene);
+    judge_ue_dialog(scene);
 }
