@@ -8,7 +8,7 @@ import scenarios
 from lab import PATIENCE_S, PORT, wait_until
 from agents import Agent, Call, chat_message, located
 from peers.cluster import ECSCFS, LRFS, PASSWORD, REDIS_PORT, Cluster, Redis
-from runner import lasts, under_load
+from runner import alone, lasts, under_load
 from scenarios import CALLER, CELL, IN_EAST, IN_FAR, IN_WEST, Caller, expect, pause
 
 TALK_MS = 3000
@@ -142,6 +142,7 @@ def held_by(lrf):
     return {record["reference"] for record in lrf.records("emcsip.references")}
 
 
+@alone
 @lasts(10)
 def test_no_call_waits_for_redis_and_the_nodes_catch_up(net):
     cluster = Cluster(net)

@@ -1,11 +1,9 @@
 """dispatcher.cfg, in front of a cluster or of nodes that the test plays."""
 
-import time
-
 from agents import Agent, Call
 from lab import wait_until
 from peers.cluster import Cluster
-from runner import lasts, over
+from runner import alone, lasts, over
 
 
 def test_it_is_no_open_relay(net):
@@ -54,6 +52,7 @@ def in_front_of(net, *nodes):
     return net.dispatcher("".join(f"1 {node.uri}\n" for node in nodes))
 
 
+@alone
 @lasts(6)
 def test_a_silent_node_is_tried_last_and_never_left_out(net):
     """Each of two nodes is the first choice of some calls, and is silent."""
@@ -65,16 +64,16 @@ def test_a_silent_node_is_tried_last_and_never_left_out(net):
 
     def gets_the_call(node):
         call_id = ue.start("dispatcher")
-        start = time.monotonic()
         while (invite := node.receive("INVITE")).one("Call-ID") != call_id:
             pass
         node.respond(invite, "100 Trying")
-        return time.monotonic() - start
+        return call_id
 
     gets_the_call(one)
     one.respond(one.receive("OPTIONS"), "200 OK")
     wait_until(lambda: one.uri not in dispatcher.rpc("htable.dump", "silent"), "its return")
-    assert all(gets_the_call(one) < 1 for _ in range(8))
+    later = {gets_the_call(one) for _ in range(8)}
+    assert not later & {invite.one("Call-ID") for invite in other.heard("INVITE", 0)}
     assert not ue.heard("SIP/2.0 5")
 
 
@@ -97,3 +96,12 @@ def test_large_requests_go_over_tcp_if_the_node_has_it(net):
         invite = plain.receive("INVITE", patience_s=3)
         plain.respond(invite, "100 Trying")
         assert len(invite.text) > 1300
+
+
+@lasts(7)
+def test_a_message_gets_past_a_silent_node(net):
+    ue, one, other = (Agent(net, name) for name in ("ue", "one", "other"))
+    in_front_of(net, one, other)
+    call_id = ue.start("dispatcher", "MESSAGE")
+    for node in one, other:
+        assert node.receive("MESSAGE", patience_s=10).one("Call-ID") == call_id

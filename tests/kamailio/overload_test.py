@@ -59,9 +59,9 @@ def test_established_call_holds_at_most_4_kb(net):
     return f"{each} bytes a call"
 
 
-def fill_memory(net, ecscf):
+def fill_memory(net, ecscf, at_the_psap):
     """Calls that ring hold their transactions, and these are large. Gives how many there are."""
-    net.psap("far", scenarios.rings(), None, trace=False)
+    net.psap("far", at_the_psap, None, trace=False)
     filler = net.dial(Caller(IN_FAR, headers=[f"Subject: {'x' * 15000}"]).hears_ringing(), 3000,
                       name="filler", options=["-r", 150], trace=False)
     wait_until(lambda: ecscf.counter("stateless") > 50, "memory to run short", pause_s=0.3)
@@ -76,7 +76,7 @@ def test_calls_go_on_statelessly_when_memory_is_short(net):
     ue, west, east = Agent(net, "ue"), Agent(net, "west"), Agent(net, "east", ["udp", "tcp"])
     earlier = Call(ue, west, lines=PRIVATE)
     chat_message(ue, west, "ecscf", 0, IN_WEST)
-    assert fill_memory(net, ecscf) == ecscf.counter("calls") - 2
+    assert fill_memory(net, ecscf, scenarios.rings()) == ecscf.counter("calls") - 2
     before = ecscf.counter("stateless")
 
     # By the map, with privacy from the INVITE to the BYE, and with the desk's identity hidden.
@@ -137,10 +137,10 @@ def test_calls_go_on_statelessly_when_memory_is_short(net):
     return f"{ecscf.counter('calls') - ecscf.counter('stateless')} ringing calls filled it"
 
 
-def with_ballast(net, first, spared, **keys):
+def with_ballast(net, first, spared):
     """An E-CSCF whose script does `first` with a request, and then takes all shared memory but
     `spared` blocks of 3 KB."""
-    return net.ecscf(privacy="honour", defines={"WITH_LOCATE": 1}, **keys, after=f"""
+    return net.ecscf(privacy="honour", defines={"WITH_LOCATE": 1}, after=f"""
         max_while_loops=1000000
         loadmodule "htable.so"
         modparam("htable", "htable", "ballast=>size=14")
@@ -162,30 +162,36 @@ def with_ballast(net, first, spared, **keys):
         }}""")
 
 
-@lasts(8)
-def test_memory_runs_out_between_two_attempts(net):
-    """One call is refused then, and the other meets silence. The LRF has named their PSAPs."""
-    ecscf = with_ballast(net, 'if ($hdr(Subject) != "ballast") return;', 300,
-                         lrf=net.uri("lrf"), progress_timeout_ms=5000)
-    lrf = net.lrf()
-    ue, west, east = (Agent(net, name) for name in ("ue", "west", "east"))
-    dialled = [ue.dial(NEAR_EAST, PRIVATE) for _ in range(2)]
-    invites = {each.one("Call-ID"): each for each in (west.receive("INVITE") for _ in dialled)}
-    for invite in invites.values():
-        west.respond(invite, "100 Trying")
+@under_load
+@lasts(14)
+def test_every_call_has_room_for_another_attempt(net):
+    """The calls that have filled the memory are all refused, and the default PSAP only rings."""
+    ecscf = net.ecscf()
+    net.psap("default", scenarios.rings(), None, trace=False)
+    refuses_late = scenarios.scenario(
+        scenarios.expect("INVITE"), scenarios.RINGING, scenarios.pause(7000),
+        scenarios.respond("503 Service Unavailable", repeat=True), scenarios.expect("ACK"))
+    stateful = fill_memory(net, ecscf, refuses_late) - ecscf.counter("stateless")
+    ecscf.await_counter("default_psap", stateful)
+    assert (ecscf.counter("live_calls"), ecscf.counter("errors")) == (stateful, 0)
+    assert "could not allocate" not in ecscf.log()
+    return f"{stateful} calls"
+
+
+def test_with_hardly_any_memory_the_next_attempt_is_the_last(net):
+    ecscf = with_ballast(net, 'if ($hdr(Subject) != "ballast") return;', 300)
+    ue, west, east, default = (Agent(net, name) for name in ("ue", "west", "east", "default"))
+    dialled = ue.dial(NEAR_EAST, PRIVATE)
+    invite = west.receive("INVITE")
+    west.respond(invite, "180 Ringing")
     ue.dial(IN_FAR, ["Subject: ballast"])
     ecscf.await_counter("stateless", 1)
 
-    west.respond(invites[dialled[0].one("Call-ID")], "503 Service Unavailable")
-    for each in dialled:
-        call = Call(ue, east, dialled=each)
-        assert call.invite.one("Call-ID") == call.call_id and "+431555" not in call.invite.text
-        for request in call.invite, call.ack, call.hang_up():
-            assert_is_private(request)
-    west.receive("CANCEL")
-    wait_until(lambda: not ecscf.has_transactions(), "the transactions to end")
-    lrf.await_counter("references_in_use", 0)
-    assert ecscf.counter("stateless") == 3 and not ue.heard("SIP/2.0 4") + ue.heard("SIP/2.0 5")
+    west.respond(invite, "503 Service Unavailable")
+    call = Call(ue, default, dialled=dialled)
+    for request in call.invite, call.ack, call.hang_up():
+        assert_is_private(request)
+    assert not east.heard()
 
 
 def test_last_resort_after_an_error_honours_privacy(net):

@@ -1,8 +1,12 @@
 #include "legs.h"
 
 #include "../host/lookups.h"
+#include "../host/memory.h"
 #include "learned.h"
 #include "watch.h"
+
+/* What a branch takes beyond the size of the request: its edits, its CANCEL and its ACK. */
+enum { BRANCH_SIZE = 2048 };
 
 /* A branch that tm added for another address of the same name shares the attempt before it. */
 static unsigned attempt_of(const struct leg *leg, int branch)
@@ -23,7 +27,7 @@ struct procedure leg_begin(const struct leg *leg, int number)
     procedure_use_location(&run, &leg->location);
     procedure_use_lookups(&run);
     run.host.attempt = attempt_of(leg, number);
-    run.host.last_attempt = branches_left <= 1;
+    run.host.last_attempt = branches_left <= 1 || (leg->attempt_number && memory_is_nearly_out());
     /* To wait for a lookup takes a branch too. */
     run.host.can_fetch &= branches_left > 2;
     return run;
@@ -47,6 +51,7 @@ static void free_leg(struct leg *leg, const struct cell *transaction)
         abandon_call(leg->call,
                      transaction->uas.status >= 300 ? (int)transaction->uas.status : 500);
     detach(&leg->attachment);
+    memory_withdraw(leg->promised);
     call_release(leg->call);
     if (leg->attempt)
         shm_free(leg->attempt);
@@ -81,6 +86,7 @@ struct leg *leg_new(sip_msg_t *msg, struct call *call, bool initial)
         .call = call,
         .initial = initial,
         .location = location,
+        .promised = initial ? msg->len + BRANCH_SIZE : 0,
         .fr_ms = TICKS_TO_MS(transaction->fr_timeout),
         .fr_inv_ms = TICKS_TO_MS(transaction->fr_inv_timeout),
     };
@@ -91,5 +97,6 @@ struct leg *leg_new(sip_msg_t *msg, struct call *call, bool initial)
         return NULL;
     }
     attach(&leg->attachment, transaction, ATTACHED_LEG);
+    memory_promise(leg->promised);
     return leg;
 }

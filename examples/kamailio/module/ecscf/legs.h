@@ -37,7 +37,8 @@ struct leg {
     bool initial;
     bool is_last_resort; /* the call's state has failed, and plays no further part */
     struct location location;
-    unsigned fr_ms; /* tm's timers, as the script had them */
+    size_t promised; /* memory, for one attempt more */
+    unsigned fr_ms;  /* tm's timers, as the script had them */
     unsigned fr_inv_ms;
 
     struct open_branch branch;

@@ -3,7 +3,6 @@
 #include "../host/counters.h"
 #include "../host/lookups.h"
 #include "../host/lumps.h"
-#include "../host/memory.h"
 #include "../host/transport.h"
 #include "../host/wire.h"
 #include "ecscf.h"
@@ -210,9 +209,6 @@ static enum verdict recover(sip_msg_t *msg, struct leg *leg, struct input input,
     case EMCSIP_ACTION_FORWARD:
         if (!input.response || emcsip_message_status(input.response) >= 400)
             count(COUNTER_FAILOVERS);
-        if (leg->initial && is_route_type(FAILURE_ROUTE) && memory_has_run_out())
-            return leave_search(msg, leg->call, result) == VERDICT_ANSWERED ? VERDICT_ANSWERED
-                                                                            : last_resort(msg, leg);
         return aim(msg, leg, result);
     case EMCSIP_ACTION_NONE:
         return VERDICT_FAILED;

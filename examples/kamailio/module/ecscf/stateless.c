@@ -255,52 +255,6 @@ enum verdict leave_transaction(sip_msg_t *msg, struct call *call)
     return verdict;
 }
 
-static emcsip_status select_this(void *psap, const emcsip_query *query, emcsip_ranking *ranking)
-{
-    (void)query;
-    emcsip_ranking_add(ranking, psap);
-    return EMCSIP_OK;
-}
-
-/* The stateless form of `attempt`. It has no reference, which would be freed with the call. */
-static const emcsip_result *restate(sip_msg_t *msg, const emcsip_message *request,
-                                    const emcsip_result *attempt)
-{
-    struct procedure run = begin(NULL);
-    emcsip_psap psap = EMCSIP_PSAP_INIT;
-
-    psap.uri = attempt->psap;
-    psap.evidence = attempt->evidence;
-    psap.needs_ibcf = attempt->next_hop == EMCSIP_HOP_IBCF;
-    psap.test = attempt->facts->test;
-    for (size_t i = 0; psap.uri && i < attempt->edit_count; i++)
-        psap.as_request_uri |= attempt->edits[i].kind == EMCSIP_EDIT_URI &&
-                               strncmp(attempt->edits[i].text, psap.uri, strlen(psap.uri)) == 0;
-    if (psap.uri) {
-        run.host.selector = select_this;
-        run.host.selector_data = &psap;
-        run.host.health = NULL;
-    }
-    return procedure_end(&run, emcsip_ecscf_stateless(run.policy, &run.host, request, &run.result),
-                         msg);
-}
-
-enum verdict leave_search(sip_msg_t *msg, struct call *call, const emcsip_result *attempt)
-{
-    emcsip_message *request = read_message(msg);
-    const emcsip_result *result = request ? restate(msg, request, attempt) : NULL;
-
-    emcsip_message_free(request);
-    if (!result || result->action != EMCSIP_ACTION_FORWARD ||
-        send_initial(msg, result, NULL) != VERDICT_ANSWERED)
-        return VERDICT_FAILED;
-    report(msg, result, "shared memory has run out");
-    disown_call(call);
-    current_transaction()->uas.status = 200; /* or tm would relay the failure that it has */
-    tm_api.t_release_transaction(current_transaction());
-    return VERDICT_ANSWERED;
-}
-
 bool follow_trail(sip_msg_t *msg, const emcsip_message *request)
 {
     struct trail *trail = trail_find(msg);

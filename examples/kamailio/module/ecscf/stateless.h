@@ -30,10 +30,6 @@ enum verdict pass_statelessly(sip_msg_t *msg, const emcsip_result *result);
  * it is NULL. The request goes on without them. */
 enum verdict leave_transaction(sip_msg_t *msg, struct call *call);
 
-/* In a failure route: makes `attempt` statelessly, and gives up the transaction and `call`. After a
- * failure both are as they were, but `attempt` is gone. */
-enum verdict leave_search(sip_msg_t *msg, struct call *call, const emcsip_result *attempt);
-
 /* Ends a call whose request goes on statelessly, and keeps it out of the log. */
 void disown_call(struct call *call);
 

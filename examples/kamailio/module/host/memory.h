@@ -1,25 +1,19 @@
-/* How much is left of Kamailio's shared memory. */
+/* How much is left of Kamailio's shared memory, apart from what has been promised. */
 #ifndef MODULE_MEMORY_H
 #define MODULE_MEMORY_H
 
 #include "kamailio.h"
 
+bool memory_init(void);
+
+/* A promise takes no memory, but leaves less for the others until it is withdrawn. */
+void memory_promise(size_t size);
+void memory_withdraw(size_t size);
+
 /* The last fifth is for what has begun: further attempts, requests within dialogs, connections. */
-static inline bool memory_is_short(void)
-{
-    return shm_available() < shm_mem_size / 5;
-}
+bool memory_is_short(void);
 
 /* The last tenth is for what cannot go without. */
-static inline bool memory_is_nearly_out(void)
-{
-    return shm_available() < shm_mem_size / 10;
-}
-
-/* tm needs the rest to run a failure route at all. */
-static inline bool memory_has_run_out(void)
-{
-    return shm_available() < shm_mem_size / 32;
-}
+bool memory_is_nearly_out(void);
 
 #endif

@@ -4,6 +4,7 @@ module_sources += files(
   'json.c',
   'lookups.c',
   'lumps.c',
+  'memory.c',
   'oversize.c',
   'part.c',
   'peers.c',

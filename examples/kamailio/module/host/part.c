@@ -113,7 +113,7 @@ static bool start(void)
         connect_from_listener(AF_INET);
         connect_from_listener(AF_INET6);
     }
-    if (attachments_init() && lookups_init() && transport_init())
+    if (memory_init() && attachments_init() && lookups_init() && transport_init())
         return true;
     SHM_MEM_ERROR;
     return false;

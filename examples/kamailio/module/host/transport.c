@@ -48,20 +48,16 @@ static uint32_t hash_of(const sip_uri_t *hop)
     return get_hash1_raw(hop->host.s, hop->host.len) * 31 + hop->port_no;
 }
 
-static bool has_refused(const sip_uri_t *hop)
+static bool has_refused(uint32_t hash)
 {
-    const uint32_t hash = hash_of(hop);
-
     lock_get(&refusals->lock);
     const struct refusal refusal = refusals->slots[hash % SLOT_COUNT];
     lock_release(&refusals->lock);
     return refusal.hop == hash && refusal.until_s > now_ms() / 1000;
 }
 
-static void note_refusal(const sip_uri_t *hop)
+static void note_refusal(uint32_t hash)
 {
-    const uint32_t hash = hash_of(hop);
-
     lock_get(&refusals->lock);
     refusals->slots[hash % SLOT_COUNT] =
         (struct refusal){hash, (uint32_t)(now_ms() / 1000 + REMEMBERED_S)};
@@ -75,7 +71,8 @@ bool allow_tcp(sip_msg_t *msg, bool wanted)
     if (cfg_get(core, core_cfg, udp_mtu) == 0)
         return false;
 
-    const bool allowed = wanted && read_udp_hop(*GET_NEXT_HOP(msg), &hop) && !has_refused(&hop);
+    const bool allowed =
+        wanted && read_udp_hop(*GET_NEXT_HOP(msg), &hop) && !has_refused(hash_of(&hop));
     if (allowed)
         msg->msg_flags |= FL_MTU_TCP_FB;
     else if (msg->msg_flags & FL_MTU_TCP_FB)
@@ -88,7 +85,7 @@ void remember_refusal(sip_msg_t *msg)
     sip_uri_t hop;
 
     if (read_udp_hop(*GET_NEXT_HOP(msg), &hop))
-        note_refusal(&hop);
+        note_refusal(hash_of(&hop));
 }
 
 int connection_to(const union sockaddr_union *peer)
@@ -122,23 +119,16 @@ enum connection connection_state(int id)
 }
 
 /* Kamailio connects only to send. A peer skips an empty line before a message (RFC 3261 7.5). */
-static bool connect_to(sip_uri_t *hop)
+static bool await_connection(struct dest_info *peer, enum connection state)
 {
     const int64_t due_ms = now_ms() + LONGEST_WAIT_MS;
     char empty_line[] = "\r\n";
-    struct dest_info peer;
 
-    init_dest_info(&peer);
-    peer.proto = PROTO_TCP;
-    if (sip_hostport2su(&peer.to, &hop->host, hop->port_no, &peer.proto) != 0)
-        return false;
-
-    enum connection state = connection_state(connection_to(&peer.to));
-    if (state == CONNECTION_NONE && msg_send(&peer, empty_line, sizeof empty_line - 1) == 0)
+    if (state == CONNECTION_NONE && msg_send(peer, empty_line, sizeof empty_line - 1) == 0)
         state = CONNECTION_PENDING;
     while (state == CONNECTION_PENDING && now_ms() < due_ms) {
         sleep_us(500);
-        state = connection_state(connection_to(&peer.to));
+        state = connection_state(connection_to(&peer->to));
     }
     return state == CONNECTION_UP;
 }
@@ -146,12 +136,23 @@ static bool connect_to(sip_uri_t *hop)
 static bool takes_tcp(str text, size_t size, sip_uri_t *hop)
 {
     const size_t most = (size_t)cfg_get(core, core_cfg, udp_mtu);
+    struct dest_info peer;
 
-    if (most == 0 || size + VIA_SIZE <= most || !read_udp_hop(text, hop) || has_refused(hop))
+    init_dest_info(&peer);
+    peer.proto = PROTO_TCP;
+    if (most == 0 || size + VIA_SIZE <= most || !read_udp_hop(text, hop) ||
+        has_refused(hash_of(hop)) ||
+        sip_hostport2su(&peer.to, &hop->host, hop->port_no, &peer.proto) != 0)
         return false;
-    if (connect_to(hop))
+
+    /* A wait in vain has a note of its own, since the connection may only be slow in coming. */
+    const uint32_t awaited = ~hash_of(hop);
+    const enum connection state = connection_state(connection_to(&peer.to));
+    if (state == CONNECTION_UP || has_refused(awaited))
+        return state == CONNECTION_UP;
+    if (await_connection(&peer, state))
         return true;
-    note_refusal(hop);
+    note_refusal(awaited);
     return false;
 }
 
