@@ -155,13 +155,13 @@ static bool change_in_place(const struct schema *schema, struct kept_record *kep
 }
 
 emcsip_status record_keep(const emcsip_allocator *allocator, const struct schema *schema,
-                          struct kept_record *kept, const void *next)
+                          struct kept_record *kept, const void *next, bool will_grow)
 {
     if (kept->record &&
         (memcmp(kept->record, next, schema->size) == 0 || change_in_place(schema, kept, next)))
         return EMCSIP_OK;
 
-    const struct kept_record copy = copy_with_room(allocator, schema, next, ROOM);
+    const struct kept_record copy = copy_with_room(allocator, schema, next, will_grow ? ROOM : 0);
     if (!copy.record)
         return EMCSIP_ERR_MEMORY;
     release(allocator, kept->record);

@@ -110,9 +110,9 @@ struct kept_record {
     size_t room_left;
 };
 
-/* Makes `kept` a copy of `next`, whose texts and lists may lie in it. On failure it is as it was.
- */
+/* Makes `kept` a copy of `next`, whose texts and lists may lie in it. On failure it is as it was. A
+ * new block has room only if the record `will_grow`. */
 emcsip_status record_keep(const emcsip_allocator *allocator, const struct schema *schema,
-                          struct kept_record *kept, const void *next);
+                          struct kept_record *kept, const void *next, bool will_grow);
 
 #endif

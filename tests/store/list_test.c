@@ -44,7 +44,7 @@ TEST(a_kept_list_borrows_nothing_however_it_grows_and_shrinks)
         snprintf(place, sizeof place, "p%u", count);
         stops[count - 1] = (struct stop){count, text_of(place)};
         assert_ok(record_keep(&allocator, &schema, &kept,
-                              &(struct journey){TEXT("odd"), stops, count, 0}));
+                              &(struct journey){TEXT("odd"), stops, count, 0}, true));
         memset(stops, 0, sizeof stops);
     }
     for (uint32_t first = 1; first <= COUNT_OF(stops); first++) {
@@ -56,7 +56,7 @@ TEST(a_kept_list_borrows_nothing_however_it_grows_and_shrinks)
         assert_string_equal(next.stops[0].place.at, place);
         next.stops++;
         next.stop_count--;
-        assert_ok(record_keep(&allocator, &schema, &kept, &next));
+        assert_ok(record_keep(&allocator, &schema, &kept, &next, true));
     }
     assert_null(((const struct journey *)kept.record)->stops);
     free(kept.record);

@@ -48,7 +48,7 @@ static struct pair now(void)
 static emcsip_status keep(struct text first, struct text second)
 {
     const struct pair next = {first, 7, second};
-    return record_keep(&allocator, &schema, &kept, &next);
+    return record_keep(&allocator, &schema, &kept, &next, true);
 }
 
 static int start(void **state)
@@ -74,7 +74,7 @@ TEST(small_changes_need_no_memory_and_borrow_nothing)
 
     heap.refuses = true;
     next.number = 8;
-    assert_ok(record_keep(&allocator, &schema, &kept, &next));
+    assert_ok(record_keep(&allocator, &schema, &kept, &next, true));
     assert_int_equal(now().number, 8);
     assert_null(now().second.at);
 
@@ -101,6 +101,16 @@ TEST(texts_of_every_length_outgrow_the_room_unharmed)
         assert_string_equal(now().first.at, "alpha");
         assert_int_equal(strlen(now().second.at), length);
     }
+}
+
+TEST(a_record_that_will_not_grow_gets_no_room)
+{
+    const struct pair next = {{long_text, 1000}, 7, NO_TEXT};
+
+    assert_ok(record_keep(&allocator, &schema, &kept, &next, false));
+    assert_in_range(heap.last_size, sizeof next + 1001, sizeof next + 1002);
+    assert_ok(keep(now().first, TEXT("it may all the same")));
+    assert_string_equal(now().second.at, "it may all the same");
 }
 
 TEST(a_long_text_that_is_dropped_frees_its_memory)

@@ -108,7 +108,7 @@ const struct call *call_view(const emcsip_call *call)
 
 emcsip_status call_commit(emcsip_call *call, const struct call *next)
 {
-    return record_keep(&call->allocator, &call_schema, &call->now, next);
+    return record_keep(&call->allocator, &call_schema, &call->now, next, !is_settled(next));
 }
 
 emcsip_status emcsip_call_new(const emcsip_allocator *allocator, emcsip_call **call)
