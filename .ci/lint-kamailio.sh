@@ -11,7 +11,8 @@ tree=$PWD/build-kamailio/kamailio-$(dpkg-query -W -f '${source:Version}' kamaili
 for compiler in gcc clang; do
   folder=build-kamailio/lint-$compiler
   CC=$compiler configure "$folder" --werror -Dkamailio_source="$tree/src" -Dtests=disabled
-  quietly ninja -C "$folder" examples/kamailio/module/emcsip.so
+  ninja -C "$folder" -t targets all | grep -oP '^examples/kamailio/.*\.c\.o(?=:)' |
+    quietly xargs ninja -C "$folder"
 done
 find examples/kamailio/module -name '*.c' |
   quietly xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p build-kamailio/lint-clang

@@ -4,6 +4,8 @@ if not cmocka.found()
 endif
 
 has_tests = true
+# The library is optimised as it ships. Nearly all of the tests' own code need not be.
+quick_to_compile = ['optimization=0']
 subdir('support')
 
 # Each folder adds its programs to this list: 'folder/name' is built from folder/name_test.c.
@@ -33,8 +35,9 @@ foreach name : unit_tests
     c_args: get_option('b_sanitize') == 'none' ? [] : '-DSANITIZED',
     link_args: name.endswith('faults') ? '-Wl,--wrap=malloc,--wrap=calloc' : [],
     dependencies: [support_dep, dependency('threads')],
+    override_options: name == 'flows/simulation' ? [] : quick_to_compile,
   )
-  test(name, program, env: test_env, suite: 'unit', timeout: 300)
+  test(name, program, env: test_env, suite: 'unit', timeout: 300, priority: name.startswith('flows/').to_int())
 endforeach
 
 subdir('explore')

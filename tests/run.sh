@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Usage: tests/run.sh [unit|asan|tsan|coverage|package|kamailio|toolchains|debian]...
-# Installs what is missing, builds, and runs those groups of tests; by default all but the last two.
+# Usage: tests/run.sh [unit|asan|tsan|package|kamailio|coverage|toolchains|debian]...
+# Installs what is missing, builds, and runs those groups of tests; by default the first five.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source examples/common/setup.sh
@@ -16,20 +16,27 @@ run_tests() {
   python3 tests/support/count.py "$1"
 }
 
+# instrument FOLDER OPTION...: for a build that only runs tests. It has a hundred programs to link.
+instrument() {
+  local linker=bfd
+  command -v mold >/dev/null && linker=mold
+  CC_LD=$linker configure "$1" "${everything[@]}" -Dbuildtype=plain -Db_lundef=false "${@:2}"
+}
+
 unit() {
   configure build "${everything[@]}" && quietly ninja -C build && run_tests build
 }
 
 asan() {
-  configure build-asan "${everything[@]}" -Dbuildtype=debug -Db_sanitize=address,undefined \
-    -Db_lundef=false && quietly ninja -C build-asan && run_tests build-asan
+  instrument build-asan -Db_sanitize=address,undefined -Dc_args=-g1 &&
+    quietly ninja -C build-asan meson-test-prereq && run_tests build-asan
 }
 
 # Address randomisation is off, since ThreadSanitizer cannot start under that of recent kernels.
 tsan() {
   local launcher=()
   setarch -R true 2>/dev/null && launcher=(setarch -R)
-  configure build-tsan "${everything[@]}" -Dbuildtype=debug -Db_sanitize=thread -Db_lundef=false &&
+  instrument build-tsan -Db_sanitize=thread -Dc_args=-g1 &&
     quietly ninja -C build-tsan tests/flows_purity_test tests/directory/directory_threads_test &&
     run_tests build-tsan flows/purity directory/threads
 }
@@ -38,7 +45,7 @@ tsan() {
 # allocation fail. The long tests are left out: they sample, or hold the code to a time.
 coverage() {
   local tests
-  configure build-coverage "${everything[@]}" -Dbuildtype=plain -Db_coverage=true -Darchives=disabled \
+  instrument build-coverage -Db_coverage=true -Darchives=disabled \
     -Dc_args='-fprofile-update=atomic -DSANITIZED_ADDRESSES' && ninja -C build-coverage &&
     find build-coverage -name '*.gcda' -delete || return
   mapfile -t tests < <(meson test -C build-coverage --list | awk '{ print $NF }' |
@@ -50,8 +57,24 @@ coverage() {
 }
 
 groups=("$@")
-((${#groups[@]})) || groups=(unit asan tsan coverage package kamailio)
-need "${build_packages[@]}" libcmocka-dev python3 locales-all gcovr tshark chromium
+((${#groups[@]})) || groups=(unit asan tsan package kamailio)
+for group in "${groups[@]}"; do
+  if [[ ! $group =~ ^(unit|asan|tsan|package|kamailio|coverage|toolchains|debian)$ ]]; then
+    sed -n 's/^# \(Usage.*\)/\1/p' tests/run.sh >&2
+    exit 2
+  fi
+done
+need "${build_packages[@]}" libcmocka-dev python3 locales-all gcovr tshark chromium mold
+
+# Kamailio's tests mostly wait, and must keep time. The other groups get what CPU they leave.
+if [[ ${#groups[@]} -gt 1 && " ${groups[*]} " == *" kamailio "* ]]; then
+  kamailio_log=$(mktemp)
+  tests/kamailio/run.sh >"$kamailio_log" 2>&1 &
+  kamailio=$!
+  trap 'kill "$kamailio" 2>/dev/null || true; rm -f "$kamailio_log"' EXIT
+  renice -n 19 -p $$ >/dev/null
+fi
+
 for group in "${groups[@]}"; do
   case $group in
   unit | asan | tsan) include "$group" ;;
@@ -59,12 +82,14 @@ for group in "${groups[@]}"; do
     check coverage coverage
     sed -n 's/^\(lines\|branches\)/     &/p' build-coverage/summary.txt || true
     ;;
-  package | kamailio) include "tests/$group/run.sh" ;;
+  package) include tests/package/run.sh ;;
+  kamailio) [[ -v kamailio ]] || include tests/kamailio/run.sh ;;
   toolchains | debian) include "tests/package/$group.sh" ;;
-  *)
-    sed -n 's/^# \(Usage.*\)/\1/p' tests/run.sh >&2
-    exit 2
-    ;;
   esac
 done
+if [[ -v kamailio ]]; then
+  wait "$kamailio" || true
+  trap 'rm -f "$kamailio_log"' EXIT
+  include cat "$kamailio_log"
+fi
 conclude

@@ -29,9 +29,12 @@ need() {
   ((${#missing[@]})) || return 0
 
   echo "Installing ${missing[*]}" >&2
-  as_root apt-get update -qq >&2 || echo "Some package lists could not be updated." >&2
-  as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get -o DPkg::Lock::Timeout=300 install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  {
+    flock 9 # one script at a time
+    as_root apt-get update -qq >&2 9<&- || echo "Some package lists could not be updated." >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300 install -y -qq \
+      --no-install-recommends "${missing[@]}" >/dev/null 9<&-
+  } 9</var/lib/dpkg
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.

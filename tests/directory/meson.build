@@ -36,6 +36,7 @@ foreach name : [
     name + '_test.c',
     link_with: [directory_fixture, directory_internals],
     dependencies: directory_test_dependencies,
+    override_options: name == 'survey' ? [] : quick_to_compile,
     link_args: name == 'memory' ? wrap_allocations : [],
   )
   test('directory/' + name, program, env: test_env, suite: 'unit', timeout: 300)

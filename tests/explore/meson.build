@@ -12,4 +12,4 @@ explorer = executable(
 
 # Each level takes several times as long as the one before.
 is_fast = get_option('optimization') in ['2', '3', 's'] and get_option('b_sanitize') == 'none'
-test('explore/orderings', explorer, args: is_fast ? '0' : '-2', suite: 'unit', timeout: 600)
+test('explore/orderings', explorer, args: is_fast ? '0' : '-2', suite: 'unit', timeout: 600, priority: 2)
