@@ -138,6 +138,7 @@ int main(void)
         WITH_RECORD(small_changes_need_no_memory_and_borrow_nothing),
         WITH_RECORD(a_piece_of_a_kept_text_gets_its_own_end),
         WITH_RECORD(texts_of_every_length_outgrow_the_room_unharmed),
+        WITH_RECORD(a_record_that_will_not_grow_gets_no_room),
         WITH_RECORD(a_long_text_that_is_dropped_frees_its_memory),
         WITH_RECORD(without_memory_nothing_changes),
     };
