@@ -7,6 +7,7 @@ source examples/common/setup.sh
 source tests/support/tally.sh
 
 everything=(-Ddirectory=enabled -Dcommand=enabled -Dtests=enabled -Dwerror=true)
+instrumented=(-Dbuildtype=plain -Db_lundef=false)
 launcher=()
 
 # run_tests FOLDER [TEST...]
@@ -16,19 +17,19 @@ run_tests() {
   python3 tests/support/count.py "$1"
 }
 
-# instrument FOLDER OPTION...: for a build that only runs tests. It has a hundred programs to link.
-instrument() {
+# set_up FOLDER [OPTION...]: there are a hundred programs to link, and mold is quick at it.
+set_up() {
   local linker=bfd
   command -v mold >/dev/null && linker=mold
-  CC_LD=$linker configure "$1" "${everything[@]}" -Dbuildtype=plain -Db_lundef=false "${@:2}"
+  CC_LD=$linker configure "$1" "${everything[@]}" "${@:2}"
 }
 
 unit() {
-  configure build "${everything[@]}" && quietly ninja -C build && run_tests build
+  set_up build && quietly ninja -C build && run_tests build
 }
 
 asan() {
-  instrument build-asan -Db_sanitize=address,undefined -Dc_args=-g1 &&
+  set_up build-asan "${instrumented[@]}" -Db_sanitize=address,undefined -Dc_args=-g1 &&
     quietly ninja -C build-asan meson-test-prereq && run_tests build-asan
 }
 
@@ -36,7 +37,7 @@ asan() {
 tsan() {
   local launcher=()
   setarch -R true 2>/dev/null && launcher=(setarch -R)
-  instrument build-tsan -Db_sanitize=thread -Dc_args=-g1 &&
+  set_up build-tsan "${instrumented[@]}" -Db_sanitize=thread -Dc_args=-g1 &&
     quietly ninja -C build-tsan tests/flows_purity_test tests/directory/directory_threads_test &&
     run_tests build-tsan flows/purity directory/threads
 }
@@ -45,7 +46,7 @@ tsan() {
 # allocation fail. The long tests are left out: they sample, or hold the code to a time.
 coverage() {
   local tests
-  instrument build-coverage -Db_coverage=true -Darchives=disabled \
+  set_up build-coverage "${instrumented[@]}" -Db_coverage=true -Darchives=disabled \
     -Dc_args='-fprofile-update=atomic -DSANITIZED_ADDRESSES' && ninja -C build-coverage &&
     find build-coverage -name '*.gcda' -delete || return
   mapfile -t tests < <(meson test -C build-coverage --list | awk '{ print $NF }' |

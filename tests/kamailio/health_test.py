@@ -147,3 +147,15 @@ def test_request_that_cannot_be_sent_is_not_held_against_the_psap(net):
     ue.dial(identity='tel:"')
     ecscf.await_log("has a broken header")
     assert not down(ecscf) and tried(ecscf, ue, Agent(net, "west"), IN_WEST) == ["west"]
+
+
+@lasts(5)
+def test_a_dead_lrf_is_still_asked_when_the_default_psap_refuses(net):
+    net.ecscf(lrf=net.uri("lrf"))
+    ue, lrf, default = (Agent(net, name) for name in ("ue", "lrf", "default"))
+    Call(ue, default, "17.000000").hang_up()
+    lrf.receive("INVITE")
+
+    call_id = ue.dial("17.000000").one("Call-ID")
+    default.respond(default.receive("INVITE"), "503 Service Unavailable")
+    assert lrf.receive("INVITE").one("Call-ID") == call_id

@@ -138,3 +138,16 @@ def test_a_key_file_that_cannot_be_written(net):
     call = Call(Agent(net, "ue"), Agent(net, "west"))
     restart(net, ecscf, **options)
     call.hang_up()
+
+
+def test_a_reason_phrase_does_not_give_a_private_caller_away(net):
+    net.ecscf(privacy="honour")
+    ue, west = Agent(net, "ue"), Agent(net, "west")
+    invite = Call(ue, west, lines=["Privacy: id;user"]).invite
+    for number, status in enumerate(("200", "486"), 1):
+        west.request("ecscf", "INFO", invite.one("Contact").strip("<>"), [
+            f"Route: {', '.join(invite.list('Record-Route'))}", f"To: {invite.one('From')}",
+            f"From: {invite.one('To')};tag=west", f"Call-ID: {invite.one('Call-ID')}",
+            f"CSeq: {number} INFO"])
+        ue.respond(ue.receive("INFO"), f"{status} Says {CALLER}")
+        assert CALLER[1:] not in west.receive(f"SIP/2.0 {status} ", "INFO").text

@@ -26,7 +26,7 @@ for variable in [name for name in os.environ if name.lower().endswith("_proxy")]
     del os.environ[variable]
 
 
-def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.05):
+def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.1):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + patience_s
     while not (value := condition()):
