@@ -636,3 +636,17 @@ CASE(what_goes_to_a_caller_who_is_not_hidden_is_left_alone)
     assert_skipped("5.11.1/privacy");
     assert_header("Server", "desk");
 }
+
+CASE(an_msd_that_is_known_by_its_name_alone_does_not_keep_a_type_that_tells)
+{
+    set("ecscf.privacy=honour");
+    route(request_with("INVITE", "urn:service:sos",
+                       "Privacy: id\nP-Asserted-Identity: <tel:+13035550142>\n"
+                       "Call-Info: <cid:m@x>;purpose=EmergencyCallData.eCall.MSD\n" MULTIPART,
+                       "--b\nContent-Type: application/sdp\n\n" SDP
+                       "\n--b\nContent-Type: application/13035550142\nContent-ID: <m@x>\n\n"
+                       "broken\n--b--\n"));
+    assert_lacks(rig.result->message, "3035550142");
+    assert_contains(body(), "Content-Type: " EMCSIP_MSD_TYPE "\r\n");
+    assert_contains(body(), "broken");
+}

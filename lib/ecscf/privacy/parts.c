@@ -127,6 +127,14 @@ static struct text screened_headers(const struct screen *screen, const struct pa
     return buffer_text(&out);
 }
 
+/* In place of a Content-Type that may not go on. An MSD and a block pass whatever theirs says. */
+static struct text plain_type(const struct sieve *sieve, const struct part *part)
+{
+    if (screened_value(sieve->screen, part->type, "").length)
+        return part->type;
+    return is_msd(sieve, part) ? TEXT(EMCSIP_MSD_TYPE) : TEXT("application/octet-stream");
+}
+
 static void keep(struct sieve *sieve, const struct part *part, struct text content)
 {
     const struct text content_type =
@@ -134,14 +142,14 @@ static void keep(struct sieve *sieve, const struct part *part, struct text conte
     struct part kept = {
         .headers = screened_headers(sieve->screen, part),
         .content = content,
-        .content_type = content_type.length ? content_type : part->type,
+        .content_type = content_type.length ? content_type : plain_type(sieve, part),
         .type = part->type,
         .is_undecoded = part->is_undecoded,
     };
 
     if (!content_type.length)
-        kept.headers = JOIN(sieve->screen->arena, TEXT("Content-Type: "), part->type, TEXT("\r\n"),
-                            kept.headers);
+        kept.headers = JOIN(sieve->screen->arena, TEXT("Content-Type: "), kept.content_type,
+                            TEXT("\r\n"), kept.headers);
     if (sieve->count < COUNT_OF(sieve->kept))
         sieve->kept[sieve->count++] = kept;
 }
