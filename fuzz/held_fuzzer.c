@@ -19,6 +19,16 @@ static void set_up(void)
     emcsip_message_free(invite);
 }
 
+/* The reader takes each equals sign for an attribute, and allows 256 after a tag. */
+static bool is_within_limits(const char *xml, size_t size)
+{
+    size_t signs = 0;
+
+    for (size_t i = 0; i < size; i++)
+        signs += xml[i] == '=';
+    return size <= EMCSIP_MAX_HELD_SIZE && signs <= 256;
+}
+
 static void write_and_read_back(const emcsip_held_request *request)
 {
     emcsip_held *again;
@@ -26,7 +36,7 @@ static void write_and_read_back(const emcsip_held_request *request)
     size_t size;
 
     MUST(emcsip_held_write_request(request, &xml, &size));
-    if (size <= EMCSIP_MAX_HELD_SIZE) {
+    if (is_within_limits(xml, size)) {
         MUST(emcsip_held_read(xml, size, &again, NULL));
         ENSURE(memcmp(again->request->types, request->types, sizeof request->types) == 0);
         ENSURE(again->request->exact == request->exact && again->request->wait == request->wait &&
