@@ -1,6 +1,5 @@
 """A private piece of the loopback network, with Kamailio and SIPp processes on it."""
 
-import contextlib
 import json
 import os
 import random
@@ -46,15 +45,12 @@ class Process:
         self.name = name
         self.address = lab.address(name)
         self.log_path = lab.folder / f"{name}.log"
+        # No session of its own, or Linux would not rank it above the run's niced builds.
         with self.log_path.open("w") as log:
             self.process = subprocess.Popen(
                 command, cwd=lab.folder, stdin=subprocess.DEVNULL, stdout=log,
-                stderr=subprocess.STDOUT, start_new_session=True)
+                stderr=subprocess.STDOUT, process_group=0)
         lab.processes.append(self)
-        # Linux may schedule each session as a group, which does not inherit the run's nice value.
-        if niceness := os.nice(0):
-            with contextlib.suppress(OSError):
-                Path(f"/proc/{self.process.pid}/autogroup").write_text(str(niceness))
 
     def log(self):
         return self.log_path.read_text(errors="replace")
