@@ -91,8 +91,9 @@ struct outcome answer_info(struct ue_run *run, int status, const char *why)
     if (!is_of_the_dialog(run)) {
         status = 481;
         why = "the INFO is not of this dialog";
-        run->wish = NO_WISH;
     }
+    if (status >= 300)
+        run->wish = NO_WISH;
     run_reply(&run->base, &run->received->sip, status);
     set_access_network(run);
     if (status == 469)
