@@ -195,9 +195,10 @@ static void remove_indentation(struct arena *arena, struct part *multipart)
     struct text line = NO_TEXT;
     struct buffer out = buffer_in(arena);
 
-    while (text_trim(line).length == 0)
+    do {
         if (!text_next_line(&rest, &line))
             return;
+    } while (text_trim(line).length == 0);
 
     const struct text indent = text_between(line.at, text_trim(line).at);
     if (indent.length == 0 || !text_equal(text_head(rest, indent.length), indent) ||
