@@ -165,6 +165,7 @@ def test_what_is_not_fetched_or_not_used(net):
     assert ecscf.counter("lookups") == 3
 
 
+@alone
 def test_location_uri_over_https(net):
     good, bad = Server(net, "lis", "https"), Server(net, "other", "https", signed=False)
     net.ecscf(defines={**LOOKUPS, "LOOKUP_CA_FOLDER": f'"{net.authority_folder()}"'},
